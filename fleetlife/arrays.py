@@ -1,0 +1,16 @@
+"""Array types, and the seeding that makes results independent of order."""
+
+import hashlib
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating]
+Ints = NDArray[np.integer]
+Bools = NDArray[np.bool_]
+
+
+def generator_for(seed: int, *names: str) -> np.random.Generator:
+    """A stream of its own for each name, so that one aircraft's numbers do not depend on which others ran."""
+    digest = hashlib.sha256(repr(names).encode()).digest()
+    return np.random.default_rng([seed, int.from_bytes(digest[:16])])

@@ -1,0 +1,1 @@
+"""A fleet's settings, inbox and working store."""
