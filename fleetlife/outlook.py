@@ -1,0 +1,80 @@
+"""An aircraft's future: the steps ahead that all its parts share, and the flying that fills them."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from fleetlife.arrays import Floats, Ints, generator_for
+from fleetlife.history import UNITS, Flights, Unit
+from fleetlife.horizon import LONGEST_HORIZON, flight_at_risk, step_grid, time_to_risk
+from fleetlife.projection import FutureFlights, draw_future
+
+
+@dataclass(frozen=True)
+class ForecastOptions:
+    particles: int = 1000
+    horizon: int = LONGEST_HORIZON
+    history_flights: int = 400
+    seed: int = 0
+
+
+def step_size(hours_per_flight: float, flights_per_day: float, hours_per_day: float, fallback: Unit) -> Floats:
+    """Flights, hours and days in one step, NaN where unknown. A step is one of the first unit that is known."""
+    if np.isfinite(hours_per_flight):
+        return np.array([1, hours_per_flight, hours_per_flight / hours_per_day])
+    if np.isfinite(flights_per_day):
+        return np.array([flights_per_day, hours_per_day, 1]) / flights_per_day
+    if np.isfinite(hours_per_day):
+        return np.array([np.nan, 1, 1 / hours_per_day])
+    return np.where(np.array(UNITS) == fallback, 1, np.nan)
+
+
+@dataclass(frozen=True)
+class Outlook:
+    tail: int
+    step: Floats  # from `step_size`
+    flights: Flights
+    mission_types: int
+    options: ForecastOptions
+    planned: Ints = field(default_factory=lambda: np.array([], dtype=int))
+
+    @property
+    def tail_number(self) -> str:
+        return self.flights.tail_numbers[self.tail]
+
+    @cached_property
+    def steps(self) -> Floats:
+        return step_grid(self.options.horizon, every_step_to=len(self.planned))
+
+    def ahead(self, unit: Unit) -> Floats:
+        return self.steps * self.step[UNITS.index(unit)]
+
+    def time_to_risk(self, risk: Floats, levels: Floats) -> Floats:
+        """(units, levels): when a risk curve on these steps reaches each level. Flights are whole."""
+        times = np.outer(self.step, time_to_risk(self.steps, risk, levels))
+        times[0] = flight_at_risk(self.steps, risk, levels) * self.step[0]
+        return times
+
+    def _counts(self, mission: Ints) -> Floats:
+        """Flights without a profile count as one more type, the last."""
+        return np.bincount(mission % (self.mission_types + 1), minlength=self.mission_types + 1).astype(float)
+
+    @property
+    def fleet_missions(self) -> Floats:
+        return self._counts(self.flights.mission)
+
+    @cached_property
+    def future(self) -> FutureFlights:
+        own = self.flights.mission[self.flights.tail == self.tail][-self.options.history_flights :]
+        return draw_future(
+            self.steps,
+            self._counts(own),
+            self.fleet_missions,
+            generator_for(self.options.seed, "missions", self.tail_number),
+            particles=self.options.particles,
+            planned=self.planned,
+        )
+
+    def up_to(self, horizon: int) -> "Outlook":
+        return replace(self, options=replace(self.options, horizon=horizon))

@@ -1,0 +1,91 @@
+"""Monte-Carlo projection of cumulative features (Baldo et al. 2025, section 5.2.3).
+
+Increments come from pools of shape (features, mission types, draws): equally likely values of one flight.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fleetlife.arrays import Floats, Ints
+from fleetlife.increments import POOL_SIZE
+
+# The fleet's mix of missions counts for as much as this many of the aircraft's own flights.
+FLEET_MIX_FLIGHTS = 5.0
+
+
+@dataclass(frozen=True)
+class FutureFlights:
+    """One aircraft's simulated flying. All its parts share it, so their risks move together."""
+
+    flights_per_step: Floats
+    mission: Ints  # (particles, steps)
+    draw: Ints  # (particles, steps): the place in that mission type's pool
+    first_draw: Floats  # (particles,), uniform: for the Bayesian start
+    mix: Floats  # (particles, mission types)
+    fleet_mix: Floats
+
+
+def draw_future(
+    flights_ahead: Floats,
+    own_counts: Floats,
+    fleet_counts: Floats,
+    rng: np.random.Generator,
+    *,
+    particles: int = 1000,
+    planned: ArrayLike = (),
+) -> FutureFlights:
+    """The `planned` mission types first, then ones sampled from the aircraft's counts, shrunk toward the fleet's.
+
+    `flights_ahead` starts at 0. Each particle draws its own mix, so a short history gives a wider cone.
+    """
+    flights_per_step = np.diff(flights_ahead)
+    plan = np.asarray(planned, dtype=int)[: len(flights_per_step)]
+    if np.any(flights_per_step[: len(plan)] != 1) or np.any((plan < 0) | (plan >= len(fleet_counts))):
+        raise ValueError("each planned mission needs a step of one flight and a mission type of the map")
+    fleet_mix = fleet_counts / fleet_counts.sum()
+    mix = rng.gamma(own_counts + FLEET_MIX_FLIGHTS * fleet_mix, size=(particles, len(fleet_mix)))
+    mix /= mix.sum(axis=1, keepdims=True)
+    shape = (particles, len(flights_per_step))
+    # Adding the particle's number lets one search serve all particles.
+    particle = np.arange(particles)[:, None]
+    found = np.searchsorted((np.cumsum(mix, axis=1) + particle).ravel(), rng.random(shape) + particle, side="right")
+    mission = np.clip(found - particle * len(fleet_mix), 0, len(fleet_mix) - 1)
+    mission[:, : len(plan)] = plan
+    draw = rng.integers(POOL_SIZE, size=shape)
+    return FutureFlights(flights_per_step, mission, draw, rng.random(particles), mix, fleet_mix)
+
+
+def _fleet_log_density(pools: Floats, fleet_mix: Floats) -> Floats:
+    """At every pool value, a Student t with the mean, variance and kurtosis of the fleet's increments."""
+
+    def average(values: Floats) -> Floats:
+        return (values.mean(axis=2) @ fleet_mix)[:, None, None]
+
+    squared = (pools - average(pools)) ** 2
+    squared /= np.maximum(average(squared), 1e-300)
+    freedom = 4 + 6 / np.maximum(average(squared**2) - 3, 0.01)
+    return -(freedom + 1) / 2 * np.log1p(squared / (freedom - 2))
+
+
+def _bayesian_start(pools: Floats, feature: Ints, future: FutureFlights) -> Ints:
+    """Draws for the first flight from the fleet-wide law times the law of that flight's mission type."""
+    log_weight = _fleet_log_density(pools, future.fleet_mix)[feature, future.mission[:, 0]]
+    cumulative = np.cumsum(np.exp(log_weight - log_weight.max(axis=1, keepdims=True)), axis=1)
+    return (cumulative < future.first_draw[:, None] * cumulative[:, -1:]).sum(axis=1)
+
+
+def project(pools: Floats, future: FutureFlights, feature: ArrayLike = 0, *, bayesian_start: bool = True) -> Floats:
+    """Growth from now, shape (particles, 1 + steps). Each particle follows its own `feature`, or all follow one.
+
+    A step of m flights is one draw stretched to the mean and variance of m, so a far horizon costs little.
+    """
+    followed = np.broadcast_to(np.asarray(feature), len(future.mission))
+    draw = future.draw.copy()
+    if bayesian_start:
+        draw[:, 0] = _bayesian_start(pools, followed, future)
+    mean = (pools.mean(axis=2)[followed] * future.mix).sum(axis=1, keepdims=True)
+    drawn = pools[followed[:, None], future.mission, draw]
+    increments = future.flights_per_step * mean + np.sqrt(future.flights_per_step) * (drawn - mean)
+    return np.cumulative_sum(increments, axis=1, include_initial=True)

@@ -1,0 +1,128 @@
+"""A whole simulated fleet: its records as an operator would keep them, and the truth behind them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fleetlife.arrays import Floats
+from fleetlife.simulation.flying import MISSIONS, Habits, Sorties, fly, unrelated_signals
+from fleetlife.simulation.maintenance import Maintenance
+from fleetlife.simulation.scenario import Scenario
+from fleetlife.simulation.thresholds import threshold_law
+
+ACTUATOR = "HT-ACT"
+FIRST_DAY = np.datetime64("2024-01-08T00:00", "us")
+_FLYING_DAYS = 0.8
+_FUTURE_SORTIES = 1000
+_TRUE_PATHS = 1000
+
+
+@dataclass(frozen=True)
+class SimulatedFleet:
+    """`register`, `removals` and `flight_hours` have the inbox's columns."""
+
+    flights: pd.DataFrame  # the recorded ones: tail_number, started_at, hours, and the true mission
+    signals: dict[str, Floats]  # (flights, samples), evenly spaced over each flight
+    register: pd.DataFrame
+    removals: pd.DataFrame
+    flight_hours: pd.DataFrame
+    # A row an installed part: its wear and threshold, the flights it will truly last against wear-out
+    # (`flights_left`), and the quantiles of a forecaster who knows everything but the threshold and the future.
+    truth: pd.DataFrame
+
+
+def _wear(sorties: Sorties, scenario: Scenario) -> dict[str, Floats]:
+    """What each sortie does to each part number, in any scale."""
+    signals = sorties.signals
+    work = (signals["stab_position"] * signals["hinge_moment"]).mean(axis=-1)
+    rates = {
+        "work": work,
+        "cubic": work**3,
+        "two_drivers": work / 12 + signals["roll_rate"].var(axis=-1) / 450,
+        "hours": 1.0,
+    }
+    return {
+        ACTUATOR: rates[scenario.wear] * sorties.hours,
+        "PCV": signals["bleed_pressure"].var(axis=-1) * sorties.hours,
+        "TCV": sorties.hours,
+    }
+
+
+def _part_numbers(scenario: Scenario) -> dict[str, tuple[tuple[str, ...], float]]:
+    """Positions and mean life in flights."""
+    parts = {ACTUATOR: (tuple(f"STAB{n + 1}" for n in range(scenario.actuators)), scenario.life_flights)}
+    valves = {"PCV": (("PCV1", "PCV2"), 260.0), "TCV": (("TCV1", "TCV2"), 300.0)}
+    return parts | valves if scenario.ecs else parts
+
+
+def _truth(shop: Maintenance, future_wear: Floats, rng: np.random.Generator) -> list[dict[str, object]]:
+    law = threshold_law(shop.scenario)
+    rows = []
+    for tail in range(future_wear.shape[1]):
+        flights = int(1.3 * law.isf(1e-6) / future_wear[:, tail].mean()) + 20
+        # Path 0 is what will happen; the others are what might.
+        paths = np.cumsum(rng.choice(future_wear[:, tail], (1 + _TRUE_PATHS, flights)), axis=1)
+        for position in shop.positions:
+            serial = shop.fitted[tail, position][0]
+            thresholds = np.r_[serial.threshold, law.isf(law.sf(serial.wear) * rng.random(_TRUE_PATHS))]
+            left = (serial.wear + paths < thresholds[:, None]).sum(axis=1) + 1
+            quantiles = np.quantile(left[1:], [0.05, 0.5, 0.95], method="inverted_cdf")
+            rows.append(
+                {"part_number": shop.part_number, "serial_number": serial.name, "wear": serial.wear}
+                | {"threshold": serial.threshold, "flights_left": left[0]}
+                | dict(zip(("flights_p05", "flights_p50", "flights_p95"), quantiles, strict=True))
+            )
+    return rows
+
+
+def _evening(day: pd.Series) -> pd.Series:
+    return FIRST_DAY + pd.to_timedelta(day.astype(float) * 24 + 20, unit="h")
+
+
+def simulate_fleet(scenario: Scenario, rng: np.random.Generator) -> SimulatedFleet:
+    """Three squadrons fly different missions; parts wear, fail, are repaired, wait on the shelf and change aircraft."""
+    tails = np.array([f"T{number + 1:02d}" for number in range(scenario.aircraft)])
+    habits = Habits.drawn(scenario.aircraft, rng)
+    sorties = fly(habits, scenario.days, rng)
+    flies = rng.random(sorties.hours.shape) < _FLYING_DAYS
+    wear, future_wear = _wear(sorties, scenario), _wear(fly(habits, _FUTURE_SORTIES, rng), scenario)
+    shops, truth = [], []
+    for part_number, (positions, life) in _part_numbers(scenario).items():
+        unit = life * wear[part_number].mean()
+        shops.append(Maintenance(part_number, positions, scenario, rng))
+        shops[-1].run(flies, sorties.hours, wear[part_number] / unit)
+        truth += _truth(shops[-1], future_wear[part_number] / unit, rng)
+
+    day, tail = np.nonzero(flies)
+    flown = pd.DataFrame(
+        {
+            "tail_number": tails[tail],
+            "started_at": FIRST_DAY + (day * 1440 + rng.integers(7 * 60, 15 * 60, len(day))).astype("m8[m]"),
+            "hours": sorties.hours[flies],
+            "mission": np.array(MISSIONS)[sorties.mission[flies]],
+        }
+    )
+    recorded = rng.random(len(flown)) >= scenario.unrecorded_share
+    signals = {name: samples[flies][recorded] for name, samples in sorties.signals.items()}
+    signals |= unrelated_signals(scenario.noise_signals, sorties.mission[flies][recorded], rng)
+    register = pd.DataFrame([row for shop in shops for row in shop.register])
+    register = register.assign(
+        tail_number=tails[register["tail"]],
+        installed_at=_evening(register["installed"]),
+        removed_at=_evening(register["removed"]),
+    )
+    keys = ["part_number", "serial_number"]
+    removals = pd.DataFrame([row for shop in shops for row in shop.removals], columns=[*keys, "removed", "failure_code"])
+    return SimulatedFleet(
+        flown[recorded].reset_index(drop=True),
+        signals,
+        register.reindex(
+            columns=[*keys, "tail_number", "position", "installed_at", "removed_at", "hours_before", "flights_before"]
+        ),
+        removals.assign(removed_at=_evening(removals["removed"]))[[*keys, "removed_at", "failure_code"]],
+        flown.assign(date=flown["started_at"].dt.date, hours=flown["hours"].round(1), flights=1)[
+            ["tail_number", "date", "hours", "flights"]
+        ],
+        pd.DataFrame(truth),
+    )

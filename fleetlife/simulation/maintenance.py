@@ -1,0 +1,114 @@
+"""The life of one part number's serials: wear, failures, repairs, the shelf and cannibalisation."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fleetlife.arrays import Bools, Floats
+from fleetlife.simulation.scenario import Scenario
+from fleetlife.simulation.thresholds import threshold_law
+
+FOREIGN_OBJECT_CODE = "FOD"
+_FOREIGN_OBJECT_A_FLIGHT = 2e-4
+_PLANNED_A_FLIGHT = 3e-4
+_CANNIBALISED_A_DAY = 8e-4  # for each position
+
+
+@dataclass
+class Serial:
+    name: str
+    threshold: float = 0.0
+    infant_flight: float = np.inf
+    wear: float = 0.0
+    flights: int = 0
+    ready_on_day: int = 0
+
+
+@dataclass
+class Maintenance:
+    """Wear is counted so that the mean threshold is 1. Work is done in the evening, after the day's flight."""
+
+    part_number: str
+    positions: tuple[str, ...]
+    scenario: Scenario
+    rng: np.random.Generator
+    register: list[dict[str, Any]] = field(default_factory=list)
+    removals: list[dict[str, Any]] = field(default_factory=list)
+    fitted: dict[tuple[int, str], tuple[Serial, dict[str, Any]]] = field(default_factory=dict)
+    shelf: list[Serial] = field(default_factory=list)
+    bought: int = 0
+
+    def run(self, flies: Bools, hours: Floats, wear: Floats) -> None:
+        """All three have shape (days, aircraft)."""
+        for tail in range(flies.shape[1]):
+            for position in self.positions:
+                self._fit_first((tail, position), wear[:, tail].mean(), hours[:, tail].mean())
+        slots = list(self.fitted)
+        for day in range(len(flies)):
+            for slot, luck in zip(slots, self.rng.random(len(slots)), strict=True):
+                if flies[day, slot[0]]:
+                    self._fly(slot, day, wear[day, slot[0]], luck)
+            if self.rng.random() < _CANNIBALISED_A_DAY * len(slots):
+                self._swap(slots[self.rng.integers(len(slots))], slots[self.rng.integers(len(slots))], day)
+
+    def _renew(self, serial: Serial) -> Serial:
+        serial.wear, serial.flights = 0.0, 0
+        serial.threshold = float(threshold_law(self.scenario).ppf(self.rng.random()))
+        serial.infant_flight = self.rng.integers(3, 40) if self.rng.random() < self.scenario.infant_share else np.inf
+        return serial
+
+    def _buy(self) -> Serial:
+        self.bought += 1
+        return self._renew(Serial(f"{self.part_number[0]}{self.bought:04d}"))
+
+    def _fit(self, slot: tuple[int, str], serial: Serial, day: int, **before: float) -> None:
+        row = {"part_number": self.part_number, "serial_number": serial.name, "tail": slot[0], "position": slot[1]}
+        self.register.append(row | {"installed": day, "removed": None} | before)
+        self.fitted[slot] = serial, self.register[-1]
+
+    def _fit_first(self, slot: tuple[int, str], wear_a_flight: float, hours_a_flight: float) -> None:
+        serial = self._buy()
+        if self.rng.random() >= self.scenario.used_share:
+            self._fit(slot, serial, -1)
+            return
+        serial.flights = int(self.rng.uniform(0.1, 0.6) / wear_a_flight)
+        serial.wear, serial.infant_flight = serial.flights * wear_a_flight, np.inf
+        while serial.threshold <= serial.wear:
+            serial.threshold = float(threshold_law(self.scenario).ppf(self.rng.random()))
+        self._fit(slot, serial, -1, flights_before=serial.flights, hours_before=round(serial.flights * hours_a_flight, 1))
+
+    def _take_off(self, slot: tuple[int, str], day: int) -> Serial:
+        serial, row = self.fitted[slot]
+        row["removed"] = day
+        return serial
+
+    def _swap(self, one: tuple[int, str], other: tuple[int, str], day: int) -> None:
+        if one[0] != other[0] and day not in (self.fitted[one][1]["installed"], self.fitted[other][1]["installed"]):
+            first, second = self._take_off(one, day), self._take_off(other, day)
+            self._fit(one, second, day)
+            self._fit(other, first, day)
+
+    def _fly(self, slot: tuple[int, str], day: int, wear: float, luck: float) -> None:
+        serial = self.fitted[slot][0]
+        serial.wear += wear
+        serial.flights += 1
+        causes = {
+            "WEAR": serial.wear >= serial.threshold,
+            "LEAK": serial.flights >= serial.infant_flight,
+            FOREIGN_OBJECT_CODE: luck < _FOREIGN_OBJECT_A_FLIGHT,
+        }
+        code = next((cause for cause, happened in causes.items() if happened), None)
+        if code is None and luck < 1 - _PLANNED_A_FLIGHT:
+            return
+        self._take_off(slot, day)
+        serial.ready_on_day = day + int(self.rng.integers(30, 90))
+        if code:
+            row = {"part_number": self.part_number, "serial_number": serial.name, "removed": day, "failure_code": code}
+            self.removals.append(row)
+            self._renew(serial)
+        spare = next((each for each in self.shelf if each.ready_on_day <= day), None)
+        if spare:
+            self.shelf.remove(spare)
+        self.shelf.append(serial)
+        self._fit(slot, spare or self._buy(), day)

@@ -1,0 +1,30 @@
+"""What a forecast's `status` can say."""
+
+from collections.abc import Iterable
+
+OK = "ok"
+MEANINGS = {
+    "no_evidence": "There is no wear-out removal to learn from and no prior, so there is no forecast.",
+    "age_unknown": "The part's age is unknown, so there is no forecast.",
+    "prior_only": "There is no wear-out removal yet; the forecast rests on the prior in the settings.",
+    "too_few_removals": "Fewer than five wear-out removals: the forecast is by age, and rough.",
+    "too_few_recordings": "Too few recordings to follow usage, so the forecast is by age.",
+    "beyond_experience": "The part has gone further than any that wore out.",
+    "extrapolated": "Its median life lies beyond the oldest part on record.",
+    "unusual_missions": "Over a fifth of the aircraft's last 50 flights are unlike every mission type.",
+    "record_conflict": "Records of this serial disagree; see data_issues.",
+    "rejected_records": "A register, removal log or flight-hour log was rejected, so records may be missing.",
+    "stale_records": "The aircraft has no recent flying on record; any since then is not counted.",
+    "age_estimated": "Some of the part's flying is estimated from calendar time.",
+    "partial": "A position has no forecast and is left out, so the risk is a lower bound.",
+    "empty_position": "A position is empty. A fault tree counts it as failed; parts in series leave it out.",
+    "beyond_horizon": "A NULL value lies beyond the horizon.",
+    "flights_unknown": "The records do not give flights.",
+    "hours_unknown": "The records do not give flying hours.",
+}
+
+
+def describe(flags: Iterable[str]) -> tuple[str, str | None]:
+    """The status and its note, gravest first."""
+    ordered = sorted(set(flags), key=list(MEANINGS).index)
+    return ", ".join(ordered) or OK, " ".join(MEANINGS[flag] for flag in ordered) or None

@@ -1,0 +1,139 @@
+"""The Weibull law fitted to lives that may be censored and may have entered the records late.
+
+Given the shape, the scale has a closed form, so every fit here is a search in one dimension.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import optimize, special
+
+from fleetlife.arrays import Bools, Floats
+
+# A weak prior, log(shape) ~ N(log 3.5, 1): 95% of it lies between 0.5 and 25.
+PRIOR_LOG_SHAPE = float(np.log(3.5))
+_LOG_SHAPES = np.linspace(np.log(0.1), np.log(300), 801)
+_STATED_SHAPE_LOG_SD = 0.2
+
+
+@dataclass(frozen=True)
+class Weibull:
+    shape: float
+    scale: float
+
+    @classmethod
+    def with_median(cls, shape: float, median: float) -> "Weibull":
+        return cls(shape, float(median / np.log(2) ** (1 / shape)))
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Lives observed from age `entry` to age `age`, where they failed or were censored."""
+
+    age: Floats
+    failed: Bools
+    entry: Floats
+
+    @classmethod
+    def of(cls, age: ArrayLike, failed: ArrayLike, entry: ArrayLike = 0.0) -> "Sample":
+        """Check the lives, and drop those that were never at risk: they say nothing."""
+        ages, entries = np.broadcast_arrays(np.asarray(age, dtype=float), np.asarray(entry, dtype=float))
+        if not np.all(np.isfinite(ages) & (entries >= 0) & (ages >= entries)):
+            raise ValueError("ages must be finite, and 0 <= entry <= age")
+        at_risk = ages > entries
+        return cls(ages[at_risk], np.asarray(failed, dtype=bool)[at_risk], entries[at_risk])
+
+    @property
+    def failures(self) -> int:
+        return int(self.failed.sum())
+
+
+def _log_exposure(sample: Sample, shape: Floats) -> Floats:
+    """log Σ (age^shape − entry^shape), for each shape."""
+    longest = sample.age.max()
+    power = shape[..., None]
+    return np.log(((sample.age / longest) ** power - (sample.entry / longest) ** power).sum(-1)) + shape * np.log(longest)
+
+
+def _profile_likelihood(sample: Sample, log_shape: Floats) -> Floats:
+    shape = np.exp(log_shape)
+    log_ages = np.log(sample.age[sample.failed]).sum()
+    return sample.failures * (log_shape - _log_exposure(sample, shape)) + shape * log_ages
+
+
+def fit_weibull(age: ArrayLike, failed: ArrayLike, entry: ArrayLike = 0.0) -> Weibull | None:
+    """Maximum likelihood; None where it has no maximum, as with no failure or with only the oldest life failed."""
+    sample = Sample.of(age, failed, entry)
+    if not sample.failures:
+        return None
+    best = int(np.argmax(_profile_likelihood(sample, _LOG_SHAPES)))
+    if best in (0, len(_LOG_SHAPES) - 1):
+        return None
+    log_shape = optimize.minimize_scalar(
+        lambda value: -float(_profile_likelihood(sample, np.asarray(value))),
+        bounds=(_LOG_SHAPES[best - 1], _LOG_SHAPES[best + 1]),
+        options={"xatol": 1e-10},
+    ).x
+    shape = np.exp(np.asarray(log_shape))
+    return Weibull(float(shape), float(np.exp((_log_exposure(sample, shape) - np.log(sample.failures)) / shape)))
+
+
+def stratified_uniform(count: int, rng: np.random.Generator) -> Floats:
+    """One draw from each of `count` equal slices of (0, 1), shuffled."""
+    return (rng.permutation(count) + 0.5) / count
+
+
+def draw_weibulls(
+    sample: Sample, draws: int, rng: np.random.Generator, prior: Weibull | None = None
+) -> tuple[Floats, Floats]:
+    """Shapes and scales from the posterior. Without a prior it takes at least one failure.
+
+    A stated prior counts as one life that failed at the stated law's median, and holds the shape to about ±20%.
+    With no failures that is Weibayes: flying without a removal only lengthens the scale.
+    """
+    if prior is None:
+        if not sample.failures:
+            raise ValueError("a Weibull law needs a failure or a prior")
+        log_prior = -0.5 * (_LOG_SHAPES - PRIOR_LOG_SHAPE) ** 2
+    else:
+        sample = Sample.of([*sample.age, prior.scale * np.log(2) ** (1 / prior.shape)], [*sample.failed, True], [*sample.entry, 0.0])
+        log_prior = -0.5 * ((_LOG_SHAPES - np.log(prior.shape)) / _STATED_SHAPE_LOG_SD) ** 2
+    # A flat prior on log(scale), integrated out, leaves the profile likelihood over the shape.
+    weight = special.softmax(_profile_likelihood(sample, _LOG_SHAPES) - _LOG_SHAPES + log_prior)
+    shape = np.exp(np.interp(stratified_uniform(draws, rng), np.cumsum(weight) - weight / 2, _LOG_SHAPES))
+    log_gamma = np.log(special.gammaincinv(sample.failures, stratified_uniform(draws, rng)))
+    return shape, np.exp((_log_exposure(sample, shape) - log_gamma) / shape)
+
+
+def log_evidence(age: Floats, failed: Bools, entry: Floats) -> Floats:
+    """The marginal likelihood of a Weibull law for each column of `age` and `entry`, up to one shared constant.
+
+    The scale is integrated exactly and the shape by Laplace's method, for all columns at once.
+    """
+    failures = failed.sum()
+    longest = age.max(axis=0)
+    late = (entry > 0).any(axis=1)
+    logs = np.log(np.maximum(np.concatenate([age, entry[late]]) / longest, 1e-30))
+    sign = np.concatenate([np.ones(len(age)), -np.ones(late.sum())])
+    failed_logs = logs[: len(age)][failed]
+    total = failed_logs.sum(axis=0)
+    log_shape = np.log(np.clip(1.2 / (failed_logs.std(axis=0) + 1e-9), 0.5, 30))
+    for _ in range(7):
+        shape = np.exp(log_shape)
+        terms = np.exp(logs * shape)
+        exposure = np.maximum(sign @ terms, 1e-300)
+        terms *= logs
+        first = sign @ terms / exposure
+        terms *= logs
+        pull = shape * (total - failures * first)
+        slope = failures - 1 + pull - (log_shape - PRIOR_LOG_SHAPE)
+        curvature = np.maximum(1 - pull + failures * shape**2 * (sign @ terms / exposure - first**2), 1.0)
+        evidence = (
+            (failures - 1) * log_shape
+            + (shape - 1) * total
+            - failures * np.log(exposure * longest)
+            - 0.5 * ((log_shape - PRIOR_LOG_SHAPE) ** 2 + np.log(curvature))
+        )
+        log_shape = np.minimum(log_shape + np.clip(slope / curvature, -1, 1), _LOG_SHAPES[-1])
+    return evidence

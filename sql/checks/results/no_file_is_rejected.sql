@@ -1,0 +1,2 @@
+-- Every file could be read.
+SELECT path, reason FROM files WHERE status = 'rejected';

@@ -1,0 +1,42 @@
+-- part_number: The kind of part.
+-- serial_number: One part of that kind.
+-- life: The serial's life, from 1. An unscheduled removal ends a life.
+-- tail_number: The aircraft.
+-- position: The place on the aircraft.
+-- flight_id: The flight: its tail and start time.
+-- path: The source file, relative to inbox/.
+-- line: The line or row in that file, from 1.
+-- signal: The signal, as the file spells it, or a derived signal.
+-- moment: mean, variance, skewness or kurtosis.
+-- mission_type: The cell of the mission map: row × side + column. NULL without an altitude profile.
+-- method: The forecasting method.
+-- system: The fault tree's file name without its ending; `aircraft` is the whole aircraft.
+-- as_of: The moment of the forecast, UTC. Later records were not seen.
+-- status: `ok`, or the reasons for doubt or for a NULL, joined by commas.
+-- note: The status in words.
+-- driver_position: The position that adds most to the system's risk at its median life.
+-- flights_ahead: Flights after as_of.
+-- hours_ahead: Flying hours after as_of.
+-- days_ahead: Days after as_of, at the aircraft's recent pace.
+-- flights_p05: The flight by which the risk reaches 5%.
+-- flights_p50: The flight by which the risk reaches 50%.
+-- flights_p95: The flight by which the risk reaches 95%.
+-- hours_p05: Flying hours until the risk reaches 5%.
+-- hours_p50: Flying hours until the risk reaches 50%.
+-- hours_p95: Flying hours until the risk reaches 95%.
+-- days_p05: Days until the risk reaches 5%, at the aircraft's recent pace.
+-- days_p50: Days until the risk reaches 50%, at the aircraft's recent pace.
+-- days_p95: Days until the risk reaches 95%, at the aircraft's recent pace.
+-- risk_level: The level chosen in the settings, 0 to 1.
+-- flights_at_risk_level: The flight by which the risk reaches risk_level.
+-- hours_at_risk_level: Flying hours until the risk reaches risk_level.
+-- days_at_risk_level: Days until the risk reaches risk_level.
+-- age_flights: Flights in this life up to as_of.
+-- age_hours: Flying hours in this life up to as_of.
+-- age_days: Days installed in this life up to as_of.
+-- wear_out_removals: Removals classed as wear-out.
+-- other_removals: Unscheduled removals that are not wear-out.
+-- censored_lives: Lives that have not ended in wear-out.
+-- unit: What age is counted in: hours, flights or days.
+-- as_of_date: The day of as_of in the fleet's time zone.
+-- scheme: replay, or leave_one_out.

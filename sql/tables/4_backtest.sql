@@ -1,0 +1,40 @@
+-- The last backtest's scores. Empty until `fleetlife backtest` has run.
+CREATE TABLE backtest_scores (
+    as_of TIMESTAMP,
+    scheme VARCHAR,
+    part_number VARCHAR,
+    method VARCHAR, -- chosen (what the night would have published), age, usage, or paper.
+    unit VARCHAR,
+    metric VARCHAR, -- The score's name.
+    parameter DOUBLE, -- Its horizon, risk level, interval or λ; NULL for a score over all.
+    value DOUBLE, -- The score; NULL where no part was followed far enough.
+    forecasts INTEGER, -- Forecasts scored, censored ones too.
+    wear_out_removals INTEGER
+);
+
+-- The forecasts of the last backtest, and what followed each.
+CREATE TABLE backtest_forecasts (
+    scheme VARCHAR,
+    as_of TIMESTAMP,
+    part_number VARCHAR,
+    serial_number VARCHAR,
+    life INTEGER,
+    method VARCHAR, -- As in backtest_scores.
+    unit VARCHAR,
+    age DOUBLE, -- The part's age at the forecast, in that unit.
+    remaining_p05 DOUBLE, -- The forecast's 5% quantile, in that unit.
+    remaining_p50 DOUBLE, -- Its median.
+    remaining_p95 DOUBLE, -- Its 95% quantile.
+    observed DOUBLE, -- How much longer the life went on.
+    wore_out BOOLEAN, -- It then ended in wear-out; otherwise it is censored.
+    risk_at_end DOUBLE -- The forecast risk at that point; uniform over wear-outs if forecasts are honest.
+);
+
+-- How well the last backtest's projections foresaw the growth of the selected features.
+CREATE TABLE backtest_projections (
+    part_number VARCHAR,
+    flights_ahead DOUBLE,
+    mean_relative_error DOUBLE, -- Mean of |projected − true| / |true| growth.
+    cone_coverage DOUBLE, -- The share of true values inside the 95% cone.
+    projections INTEGER -- Dates × aircraft × features that could be checked.
+);

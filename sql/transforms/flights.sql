@@ -1,0 +1,93 @@
+-- Recordings become flights: one that mostly overlaps a longer one is a duplicate, and one that starts as
+-- another ends continues it.
+CREATE OR REPLACE TABLE work.recordings AS
+WITH seen AS (
+    SELECT r.* REPLACE (spelled('tail', r.tail_number) AS tail_number),
+        row_number() OVER (ORDER BY r.ended_at - r.started_at DESC, f.present DESC, r.path, r.segment) AS preference
+    FROM inbox.recordings AS r JOIN inbox.files AS f USING (path)
+    WHERE r.started_at <= (SELECT as_of FROM run)
+), spaced AS (
+    SELECT *, started_at >= max(ended_at) OVER (
+        PARTITION BY tail_number ORDER BY started_at, preference ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
+    ) AS clear
+    FROM seen
+), clustered AS (
+    SELECT *, count_if(coalesce(clear, true)) OVER (PARTITION BY tail_number ORDER BY started_at, preference) AS cluster
+    FROM spaced
+)
+SELECT r.* EXCLUDE (clear, cluster), better.path AS duplicate_of
+FROM clustered AS r
+LEFT JOIN clustered AS better
+    ON better.tail_number = r.tail_number AND better.cluster = r.cluster AND better.preference < r.preference
+    AND 2 * days_between(greatest(r.started_at, better.started_at), least(r.ended_at, better.ended_at))
+        > days_between(r.started_at, r.ended_at)
+QUALIFY row_number() OVER (PARTITION BY r.path, r.segment ORDER BY better.preference) = 1;
+
+CREATE OR REPLACE TABLE work.pieces AS
+WITH marked AS (
+    SELECT *, coalesce(
+        epoch(started_at) - epoch(lag(ended_at) OVER (PARTITION BY tail_number ORDER BY started_at))
+            BETWEEN 0 AND getvariable('join_gap_seconds') AND getvariable('join_gap_seconds') > 0,
+        false
+    ) AS continues
+    FROM work.recordings WHERE duplicate_of IS NULL
+), named AS (
+    SELECT *, tail_number || '-' || strftime(
+        max(started_at) FILTER (WHERE NOT continues) OVER (PARTITION BY tail_number ORDER BY started_at), '%Y%m%dT%H%M%S'
+    ) AS flight_id
+    FROM marked
+)
+SELECT *, count(*) OVER (PARTITION BY flight_id) > 1 AS joined FROM named;
+
+INSERT INTO flights BY NAME
+SELECT flight_id, tail_number, min(started_at) AS started_at, max(ended_at) AS ended_at,
+    sum(hours ORDER BY started_at) AS hours, arg_min(path, started_at) AS path
+FROM work.pieces GROUP BY flight_id, tail_number ORDER BY 3, 1;
+
+INSERT INTO flight_moments
+SELECT flight_id, signal, mean, variance, skewness, kurtosis
+FROM work.pieces JOIN inbox.moments USING (path, segment) WHERE NOT joined;
+
+-- The central moments of joined pieces, moved to their common mean.
+INSERT INTO flight_moments
+WITH weighed AS (
+    SELECT flight_id, signal, started_at, mean, variance AS m2,
+        coalesce(skewness, 0) * variance ^ 1.5 AS m3, (coalesce(kurtosis, 0) + 3) * variance ^ 2 AS m4,
+        hours / sum(hours ORDER BY started_at) OVER whole AS weight, min(mean) OVER whole AS origin
+    FROM work.pieces JOIN inbox.moments USING (path, segment) WHERE joined
+    WINDOW whole AS (PARTITION BY flight_id, signal)
+), moved AS (
+    SELECT *, origin + sum(weight * (mean - origin) ORDER BY started_at) OVER (PARTITION BY flight_id, signal) AS centre,
+        mean - centre AS d
+    FROM weighed
+)
+SELECT flight_id, signal, min(centre), sum(weight * (m2 + d ^ 2) ORDER BY started_at) AS pooled,
+    ratio(sum(weight * (m3 + 3 * m2 * d + d ^ 3) ORDER BY started_at), pooled ^ 1.5),
+    ratio(sum(weight * (m4 + 4 * m3 * d + 6 * m2 * d ^ 2 + d ^ 4) ORDER BY started_at), pooled ^ 2) - 3
+FROM moved GROUP BY flight_id, signal;
+
+CREATE OR REPLACE TABLE work.profiles AS
+WITH points AS (
+    SELECT flight_id, point, epoch(started_at) + (point - 0.5) / 32 * (epoch(ended_at) - epoch(started_at)) AS instant
+    FROM flights, range(1, 33) AS points(point) WHERE flight_id IN (SELECT flight_id FROM work.pieces WHERE joined)
+), spans AS (
+    SELECT flight_id, altitude_profile, epoch(started_at) AS first_second, epoch(ended_at) - first_second AS span
+    FROM work.pieces WHERE joined
+)
+SELECT flight_id, altitude_profile FROM work.pieces WHERE NOT joined AND altitude_profile IS NOT NULL
+UNION ALL
+SELECT p.flight_id, list(s.altitude_profile[least(floor((instant - first_second) / span * 32), 31)::INT + 1] ORDER BY point)
+FROM points AS p ASOF JOIN spans AS s ON p.flight_id = s.flight_id AND p.instant >= s.first_second
+GROUP BY p.flight_id HAVING bool_and(s.altitude_profile IS NOT NULL);
+
+INSERT INTO files BY NAME
+WITH repeated AS (
+    SELECT path, 'the same flight as ' || min(duplicate_of) AS repeats FROM work.recordings
+    GROUP BY path HAVING bool_and(duplicate_of IS NOT NULL)
+    UNION ALL
+    SELECT path, 'the same content as ' || min(path) OVER same FROM inbox.files WHERE status = 'loaded' AND kind <> 'hums'
+    WINDOW same AS (PARTITION BY kind, sha256) QUALIFY path > min(path) OVER same
+)
+SELECT path, kind, if(repeats IS NULL, status, 'duplicate') AS status, coalesce(repeats, reason) AS reason,
+    present, size AS size_bytes, sha256
+FROM inbox.files LEFT JOIN repeated USING (path) ORDER BY path;

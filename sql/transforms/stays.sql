@@ -1,0 +1,58 @@
+-- Installations matched with the removal log, and so cut into lives.
+CREATE OR REPLACE TABLE work.listed_stays AS
+SELECT row_number() OVER (ORDER BY part_number, serial_number, installed_at, removed_at NULLS LAST, tail_number, position)
+        AS stay,
+    * EXCLUDE (backwards),
+    lead(installed_at) OVER serial AS next_installed_at,
+    lead(tail_number) OVER serial AS next_tail_number,
+    row_number() OVER serial = 1 AS is_first,
+    -- least() passes over NULL, so a stay that the register left open ends where the serial's next one starts.
+    least(CASE WHEN removed_at < installed_at THEN installed_at ELSE removed_at END, next_installed_at) AS listed_end
+FROM work.register WHERE NOT backwards
+WINDOW serial AS (
+    PARTITION BY part_number, serial_number ORDER BY installed_at, removed_at NULLS LAST, tail_number, position
+);
+
+-- A removal belongs to the stay that ends within a day of it, else to the last one that began before it.
+CREATE OR REPLACE TABLE work.matched_removals AS
+WITH numbered AS (
+    SELECT row_number() OVER (ORDER BY removed_at, failure_code NULLS LAST, path, line) AS entry, * FROM work.removal_log
+), matched AS (
+    SELECT r.*, s.stay, s.listed_end, abs(days_between(s.listed_end, r.removed_at)) AS days_off,
+        coalesce(days_off <= 1, false) AS at_end
+    FROM numbered AS r
+    LEFT JOIN work.listed_stays AS s ON s.part_number = r.part_number AND s.serial_number = r.serial_number
+        AND s.installed_at < r.removed_at + INTERVAL 1 DAY
+    QUALIFY row_number() OVER (
+        PARTITION BY entry ORDER BY if(at_end, days_off, 2), s.installed_at < r.removed_at DESC, s.stay DESC
+    ) = 1
+)
+SELECT *, CASE
+    WHEN stay IS NULL THEN 'unmatched'
+    WHEN entry = min(entry) OVER (PARTITION BY stay) THEN 'ends_life'
+    WHEN removed_at <= min(removed_at) OVER (PARTITION BY stay) + INTERVAL 3 DAY THEN 'repeated'
+    ELSE 'unmatched' END AS role
+FROM matched;
+
+CREATE OR REPLACE TABLE work.stays AS
+WITH endings AS (
+    SELECT stay, min(removed_at) AS logged_at, bool_or(at_end) AS at_end, arg_min(failure_code, entry) AS failure_code
+    FROM work.matched_removals WHERE role <> 'unmatched' GROUP BY stay
+)
+SELECT s.*, logged_at IS NOT NULL AS unscheduled, failure_code,
+    CASE WHEN logged_at IS NULL OR at_end THEN listed_end ELSE least(listed_end, greatest(logged_at, installed_at)) END
+        AS ended_at,
+    1 + count(logged_at) OVER (
+        PARTITION BY part_number, serial_number ORDER BY stay ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
+    ) AS life
+FROM work.listed_stays AS s LEFT JOIN endings USING (stay);
+
+CREATE OR REPLACE TABLE work.stay_flying AS
+SELECT stay, f.* FROM work.stays AS s
+JOIN work.flying AS f ON f.tail_number = s.tail_number
+    AND f.flown_at >= s.installed_at AND f.flown_at < coalesce(s.ended_at, TIMESTAMP '9999-12-31');
+
+INSERT INTO part_flights BY NAME
+SELECT part_number, serial_number, life, flight_id, s.tail_number, position
+FROM work.stays AS s JOIN work.stay_flying USING (stay)
+WHERE flight_id IS NOT NULL ORDER BY stay, flown_at;
