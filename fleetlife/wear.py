@@ -22,8 +22,12 @@ _POWERS = np.array([0.5, 1.5, 2, 3, 4, 6, 10, 16])
 _SHARES = np.array([0.15, 0.3, 0.5, 0.7, 0.85])
 # Prior mass of each kind of candidate. A kind's mass is shared among its members.
 _PRIOR = {"hours": 0.25, "flights": 0.1, "feature": 0.35, "power": 0.15, "pair": 0.15}
+# A weak prior against indices by which some lives wear tens of times faster than others.
+_PRIOR_LOG_RATE_SD = 0.7
 _FEATURES_GIVEN_POWERS = 24
 _INDICES_DRAWN = 40
+_LEAST_DRIFT = 0.2  # mean over sd of a flight's increment
+_FLIGHTS_TO_JUDGE_AN_AIRCRAFT = 100
 
 
 @dataclass(frozen=True)
@@ -81,15 +85,25 @@ def _score(recorded: RecordedLives, totals: Totals) -> Floats:
     end = np.maximum(totals.end / size, 1e-3)
     pace = np.maximum(totals.recent[failed] / size, 1e-9)
     score = log_evidence(end, failed, np.clip(totals.entry / size, 0, end)) + np.log(pace).sum(axis=0)
+    share, log_rate = recorded.hours / recorded.hours.sum(), np.log(end / recorded.hours[:, None])
+    score -= 0.5 * share @ (log_rate - share @ log_rate) ** 2 / _PRIOR_LOG_RATE_SD**2
     return np.where(np.isfinite(score) & (totals.end[failed].mean(axis=0) > 0), score, -np.inf)
 
 
 def _linear_terms(recorded: RecordedLives) -> tuple[Terms, Floats]:
-    """Hours, flights and every feature, each turned to rise; and their log priors."""
+    """Hours, flights and every feature that could be wear, each turned to rise; and their log priors.
+
+    Wear builds up on every aircraft. A sum that only wanders, or runs backwards on some aircraft, can fit a few
+    removals by luck, and would then forecast that parts never wear out.
+    """
     flights = recorded.flights
     features = candidate_features(flights)
-    mean = flights.increments(features).sum(axis=0) / flights.hours.sum()
-    features, mean = features[mean != 0], mean[mean != 0]
+    increments = flights.increments(features)
+    mean = increments.sum(axis=0) / flights.hours.sum()
+    well_recorded = flights.by_tail.sum(axis=1) >= _FLIGHTS_TO_JUDGE_AN_AIRCRAFT
+    steady = np.abs(increments.mean(axis=0)) > _LEAST_DRIFT * increments.std(axis=0)
+    steady &= (flights.hourly_rates(increments)[well_recorded] * mean >= 0).all(axis=0)
+    features, mean = features[steady], mean[steady]
     terms = Terms(np.r_[HOURS, FLIGHTS, features], np.ones(len(features) + 2), np.r_[1.0, 1.0, mean])
     each = np.full(len(features), _PRIOR["feature"] / max(len(features), 1))
     return terms, np.log(np.r_[_PRIOR["hours"], _PRIOR["flights"], each])

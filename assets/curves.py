@@ -1,0 +1,40 @@
+"""Risk curves as the warehouse's rows, alike for parts and systems."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from fleetlife import acuna, status
+from fleetlife.arrays import Floats
+from fleetlife.history import UNITS
+from fleetlife.outlook import Outlook
+from resources.forecasts import InstalledPart
+
+_POINTS = ("p05", "p50", "p95", "at_risk_level")
+_CERTAIN = 0.9995
+
+
+def remaining_life(outlook: Outlook, risk: Floats | None, flags: Iterable[str], risk_level: float) -> dict[str, Any]:
+    """The quantile columns, `status` and `note`."""
+    flags = list(flags)
+    times = np.full((len(UNITS), len(_POINTS)), np.nan)
+    if risk is not None:
+        times = outlook.time_to_risk(risk, np.array([0.05, 0.5, 0.95, risk_level]))
+        known = np.isfinite(outlook.step)
+        flags += [f"{unit}_unknown" for unit, is_known in zip(UNITS[:2], known, strict=False) if not is_known]
+        flags += ["beyond_horizon"] if np.isnan(times[known]).any() else []
+    columns = {f"{unit}_{point}": times[u, p] for u, unit in enumerate(UNITS) for p, point in enumerate(_POINTS)}
+    return columns | dict(zip(("status", "note"), status.describe(flags), strict=True)) | {"risk_level": risk_level}
+
+
+def stored_steps(parts: list[InstalledPart]) -> slice:
+    """From the first step to the one by which all the aircraft's parts have all but surely worn out."""
+    risks = (acuna.risk_curve(part.forecast.survival) for part in parts if part.forecast.survival is not None)
+    return slice(1, max((int(np.searchsorted(risk, _CERTAIN)) for risk in risks), default=1) + 1)
+
+
+def curve(outlook: Outlook, steps: slice, keys: dict[str, str], **values: Floats) -> dict[str, Any]:
+    """Columns of equal length."""
+    columns = {f"{unit}_ahead": outlook.ahead(unit)[steps] for unit in UNITS} | {k: v[steps] for k, v in values.items()}
+    return columns | {name: np.full(len(outlook.steps[steps]), key, dtype=object) for name, key in keys.items()}

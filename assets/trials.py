@@ -1,0 +1,157 @@
+"""The two ways in which the backtest makes forecasts whose outcome is known."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+import numpy as np
+
+from assets.assembly import data_issues
+from assets.missions import increment_laws
+from assets.stage import run_through
+from fleetlife import acuna
+from fleetlife.age import AgeMethod, fit_age_model
+from fleetlife.arrays import Floats, generator_for
+from fleetlife.choice import FEWEST_REMOVALS_FOR_USAGE
+from fleetlife.features import RecordedLives
+from fleetlife.forecast import Forecaster, Method
+from fleetlife.history import UNITS, Flights, Lives
+from fleetlife.outlook import Outlook
+from fleetlife.paper import PaperMethod
+from fleetlife.scoring import Trial
+from fleetlife.usage import UsageMethod
+from fleetlife.wear import fit_wear_model
+from resources.fleet import Fleet
+from resources.forecasts import FleetForecasts
+from resources.history import life_keys
+
+PROJECTION_FLIGHTS = np.array([40, 80, 160, 320, 640])
+_LAMBDAS = np.arange(1, 10) / 10
+
+
+@dataclass(frozen=True)
+class Attempt:
+    scheme: str
+    as_of: datetime | None
+    part_number: str
+    method: str
+    unit: str
+    trial: Trial
+
+
+@dataclass(frozen=True)
+class Outcome:
+    part_number: str
+    life: tuple[str, int]
+    age: Floats
+    wore_out: bool
+
+
+def _rivals(lives: Lives, methods: dict[str, Method]) -> dict[str, Forecaster]:
+    """Each method alone. Like the nightly run, each falls back to age, so all are scored on the same forecasts."""
+    return {name: Forecaster(lives, methods, {name if name in methods else "age": 1}) for name in ("age", "usage", "paper")}
+
+
+def _attempts(
+    scheme: str, as_of: datetime | None, rivals: dict[str, Forecaster], row: int, outlook: Outlook, outcome: Outcome
+) -> Iterator[Attempt]:
+    age = rivals["age"].lives.age[row]
+    known = np.isfinite(outlook.step + age + outcome.age)
+    unit = int(np.argmax(known))
+    name = f"{outcome.part_number}\n{outcome.life[0]}"
+    survival = {method: rival.forecast(row, name, outlook).survival for method, rival in rivals.items()}
+    curves = {method: acuna.risk_curve(each) for method, each in survival.items() if each is not None}
+    for method, risk in curves.items() if known.any() and len(curves) == len(rivals) else ():
+        observed = max(outcome.age[unit] - age[unit], 0)
+        trial = Trial(outcome.life, age[unit], outlook.ahead(UNITS[unit]), risk, observed, outcome.wore_out, unit == 0)
+        yield Attempt(scheme, as_of, outcome.part_number, method, UNITS[unit], trial)
+
+
+def _outcomes(present: FleetForecasts, part_number: str) -> list[Outcome]:
+    lives, keys = present.forecaster(part_number).lives, life_keys(present.store, part_number)
+    return [Outcome(part_number, key, lives.age[row], bool(lives.wear_out[row])) for row, key in enumerate(keys)]
+
+
+def replay_dates(fleet: Fleet) -> list[datetime]:
+    """Evenly spaced between the first wear-out removal, before which there is no forecast, and the run's date."""
+    [(first, last)] = fleet.store.rows("SELECT min(ended_at), any_value(as_of) FROM lives, run WHERE outcome = 'wear_out'")
+    count = fleet.settings.backtest.dates
+    return [(first + (last - first) * n / (count + 1)).replace(microsecond=0) for n in range(1, count + 1)] if first else []
+
+
+def rewind(sandbox: Fleet, as_of: datetime) -> FleetForecasts:
+    """Run the night's own stages as of a past moment. Increment laws stay empirical, which saves most of the time."""
+    missions = sandbox.settings.missions.model_copy(update={"increment_families": []})
+    past = replace(sandbox, as_of=as_of, settings=sandbox.settings.model_copy(update={"missions": missions}))
+    run_through(past, increment_laws, read_inbox=False)
+    data_issues(past)
+    return FleetForecasts(past)
+
+
+def rivals_of(forecasts: FleetForecasts, part_number: str) -> dict[str, Forecaster]:
+    chosen = forecasts.forecaster(part_number)
+    methods = dict(chosen.methods)
+    if "usage" in methods:
+        methods["paper"] = PaperMethod(RecordedLives(chosen.lives, forecasts.flights), chosen.lives, forecasts.pools)
+    return {"chosen": chosen, **_rivals(chosen.lives, methods)}
+
+
+def replay(past: FleetForecasts, present: FleetForecasts) -> Iterator[Attempt]:
+    """A forecast by every method for every part that was installed then."""
+    rivals, outcomes = {}, {}
+    for part_number in past.age_models:
+        rivals[part_number] = rivals_of(past, part_number)
+        outcomes |= {(part_number, each.life): each for each in _outcomes(present, part_number)}
+    for tail, parts in past.installed.items():
+        outlook = past.outlook(tail)
+        for part in parts:
+            if outcome := outcomes.get((part["part_number"], (part["serial_number"], part["life"]))):
+                yield from _attempts("replay", part["as_of"], rivals[outcome.part_number], part["life_index"], outlook, outcome)
+
+
+def projection_checks(past: FleetForecasts, flights: Flights) -> Iterator[tuple[str, int, float, float, float, float]]:
+    """Part number, flights ahead, the cone's low edge, mean and high edge, and the growth that the aircraft then flew."""
+    for part_number in past.wear_models:
+        selected, projector = past.selected_features(part_number)
+        increments = flights.increments(np.array([flights.features.index(each) for each in selected], dtype=int))
+        for tail in past.installed:
+            later = np.flatnonzero(flights.tail == flights.tail_numbers.index(tail))
+            flown = np.cumsum(increments[later[later >= len(past.flights.hours)]], axis=0)
+            outlook = past.outlook(tail).up_to(1000)
+            for column in range(len(selected)):
+                growth = projector.growth(outlook, column)
+                cone = np.quantile(growth, 0.025, axis=0), growth.mean(axis=0), np.quantile(growth, 0.975, axis=0)
+                for ahead in PROJECTION_FLIGHTS[len(flown) >= PROJECTION_FLIGHTS]:
+                    low, mean, high = (float(np.interp(ahead, outlook.steps, edge)) for edge in cone)
+                    yield part_number, int(ahead), low, mean, high, float(flown[ahead - 1, column])
+
+
+def leave_one_out(present: FleetForecasts, part_number: str) -> Iterator[Attempt]:
+    """The paper's check: the latest wear-outs, each forecast at λ = 0.1 to 0.9 by models fitted to all other lives."""
+    settings, flights = present.fleet.settings, present.flights
+    lives, outcomes = present.forecaster(part_number).lives, _outcomes(present, part_number)
+    row_of, part = {each.life: row for row, each in enumerate(outcomes)}, settings.part(part_number)
+    latest = present.store.rows(
+        "SELECT serial_number, life, arg_max(tail_number, installed_at) FROM lives "
+        "JOIN installations USING (part_number, serial_number, life) WHERE part_number = ? AND outcome = 'wear_out' "
+        "GROUP BY serial_number, life ORDER BY max(ended_at) DESC, serial_number LIMIT ?",
+        [part_number, settings.backtest.removals_left_out],
+    )
+    outlooks: dict[str, Outlook] = {}
+    for serial_number, life, last_tail in latest:
+        row = row_of[serial_number, life]
+        rng = generator_for(settings.seed, "left out", part_number, serial_number, str(life))
+        others, stages = lives[np.delete(np.arange(len(lives)), row)], lives.earlier(row, _LAMBDAS, flights)
+        age = fit_age_model(others, present.age_models[part_number].unit, rng, part.prior and part.prior.law())
+        if age is None:
+            continue
+        methods: dict[str, Method] = {"age": AgeMethod(age, stages)}
+        if part_number in present.wear_models and (recorded := RecordedLives(others, flights)).removals >= FEWEST_REMOVALS_FOR_USAGE:
+            wear = fit_wear_model(recorded, settings.forecast.particles, rng)
+            methods["usage"] = UsageMethod.of(wear, stages, flights, present.pools, part.likelihood)
+            methods["paper"] = PaperMethod(recorded, stages, present.pools)
+        for n in range(len(stages)):
+            flown = stages.flights_of(n)
+            tail = flights.tail_numbers[flights.tail[flown[-1]]] if len(flown) else last_tail
+            outlook = outlooks.setdefault(tail, replace(present.outlook(tail), planned=np.array([], dtype=int)))
+            yield from _attempts("leave_one_out", None, _rivals(stages, methods), n, outlook, outcomes[row])

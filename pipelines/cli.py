@@ -1,0 +1,113 @@
+"""The `fleetlife` command. Each command imports what it needs when it runs, so that `--help` answers at once."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from resources.errors import FleetError
+
+_FLEET = click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path)
+_NEW_FLEET = click.Path(file_okay=False, resolve_path=True, path_type=Path)
+_as_of = click.option("--as-of", metavar="DATE", help="Leave out records after this day.  [default: the newest record]")
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (FleetError, OSError) as error:
+            click.echo(f"fleetlife: {error}", err=True)
+            sys.exit(error.exit_code if isinstance(error, FleetError) else 1)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="fleetlife")
+def main() -> None:
+    """Which parts will come off, when, and which aircraft that will ground."""
+
+
+def _run_nightly(fleet: Path, as_of: str | None) -> None:
+    from pipelines import launch, progress, summary
+    from pipelines.definitions import NIGHTLY
+
+    with progress.on_stderr() as report:
+        published = launch.run_job(fleet, NIGHTLY, as_of, report)
+    summary.print_run(fleet, published)
+
+
+@main.command()
+@click.argument("fleet", type=_NEW_FLEET, default="demo-fleet")
+@click.option("--aircraft", type=click.IntRange(1, 1000), default=12, show_default=True)
+@click.option("--days", type=click.IntRange(10, 10_000), default=560, show_default=True, help="Days of history.")
+@click.option("--seed", type=click.IntRange(0), default=0, show_default=True)
+def demo(fleet: Path, aircraft: int, days: int, seed: int) -> None:
+    """Write a simulated fleet and run it."""
+    from fleetlife.simulation import Scenario
+    from pipelines import progress
+    from resources.new_fleet import write_demo
+
+    with progress.on_stderr() as report:
+        write_demo(fleet, Scenario(aircraft=aircraft, days=days), seed, report)
+    _run_nightly(fleet, None)
+
+
+@main.command()
+@click.argument("fleet", type=_NEW_FLEET)
+def init(fleet: Path) -> None:
+    """Make an empty fleet, with commented settings and a template of each table."""
+    from resources.new_fleet import write_empty
+
+    write_empty(fleet)
+    click.echo(f"Made {fleet}. Put your files under inbox/, then try `fleetlife check` and `fleetlife run` on it.")
+
+
+@main.command()
+@click.argument("fleet", type=_FLEET)
+@_as_of
+def run(fleet: Path, as_of: str | None) -> None:
+    """Run the nightly job once, and publish the warehouse."""
+    _run_nightly(fleet, as_of)
+
+
+@main.command()
+@click.argument("fleet", type=_FLEET)
+@_as_of
+def backtest(fleet: Path, as_of: str | None) -> None:
+    """Replay the fleet's history, and score the forecasts."""
+    from pipelines import launch, progress, summary
+    from pipelines.definitions import BACKTEST
+
+    with progress.on_stderr() as report:
+        published = launch.run_job(fleet, BACKTEST, as_of, report)
+    summary.print_backtest(fleet, published)
+
+
+@main.command()
+@click.argument("fleet", type=_FLEET)
+@click.option("--port", type=click.IntRange(1, 65535), default=3000, show_default=True)
+def ui(fleet: Path, port: int) -> None:
+    """Serve Dagster's UI and run the nightly schedule, on this machine only."""
+    from pipelines import launch
+
+    launch.serve_ui(fleet, port)
+
+
+@main.command()
+@click.argument("fleet", type=_FLEET)
+def check(fleet: Path) -> None:
+    """Read the settings and the inbox, and say what is wrong. Changes nothing.
+
+    Exits 1 if a file or a row would be left out, and 2 for bad settings.
+    """
+    from assets.assembly import data_issues
+    from assets.stage import run_through
+    from pipelines import progress, summary
+    from resources.fleet import open_fleet
+
+    with progress.on_stderr() as report, open_fleet(fleet, progress=report, in_memory=True) as opened:
+        run_through(opened, data_issues)
+        findings = summary.findings(opened.store)
+    click.echo(findings.text)
+    sys.exit(1 if findings.errors else 0)

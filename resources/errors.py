@@ -1,0 +1,11 @@
+"""Failures that the user can mend. They are shown without a traceback."""
+
+
+class FleetError(Exception):
+    exit_code = 1
+
+
+class SettingsError(FleetError):
+    """Bad settings, a bad fault tree or bad usage. Nothing has been changed."""
+
+    exit_code = 2

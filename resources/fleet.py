@@ -1,0 +1,65 @@
+"""A fleet folder, opened: its settings, its fault trees and its store."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from fleetlife.fault_tree import FaultTree
+from resources.errors import SettingsError
+from resources.settings import Settings, load_settings
+from resources.store import Store, locked_store, memory_store
+from resources.trees import load_systems
+
+# Told what is being done, how much is done and how much there is.
+Progress = Callable[[str, int, int], None]
+
+
+def silent(doing: str, done: int, total: int) -> None:
+    """Progress that nobody watches."""
+
+
+@dataclass(frozen=True)
+class Fleet:
+    folder: Path
+    settings: Settings
+    systems: dict[str, FaultTree]
+    store: Store
+    as_of: datetime | None = None  # UTC; None means the newest record
+    progress: Progress = silent
+
+    def __post_init__(self) -> None:
+        for name, value in {"timezone": self.settings.timezone, **self.settings.records.model_dump()}.items():
+            self.store.execute(f"SET VARIABLE {name} = ?", [value])
+
+    def part_numbers(self) -> list[str]:
+        return self.store.column("SELECT DISTINCT part_number FROM lives ORDER BY 1")
+
+
+def parse_as_of(text: str, timezone: str) -> datetime:
+    """A date means the end of that day, and a time without a zone is in the fleet's. The result is UTC."""
+    try:
+        try:
+            moment = datetime.combine(date.fromisoformat(text), time(23, 59, 59))
+        except ValueError:
+            moment = datetime.fromisoformat(text)
+        return (moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(timezone))).astimezone(UTC).replace(tzinfo=None)
+    except (ValueError, OverflowError):
+        raise SettingsError(f"as-of {text!r} is no date; write it as 2025-06-30") from None
+
+
+@contextmanager
+def open_fleet(
+    folder: Path, as_of: str | None = None, progress: Progress = silent, *, in_memory: bool = False
+) -> Iterator[Fleet]:
+    """Settings are checked before anything is opened. `in_memory` leaves the folder as it is."""
+    settings, systems = load_settings(folder), load_systems(folder)
+    moment = parse_as_of(as_of, settings.timezone) if as_of else None
+
+    def on_wait() -> None:
+        progress("waiting for another run to finish", 0, 1)
+
+    with memory_store() if in_memory else locked_store(folder / ".state", on_wait) as store:
+        yield Fleet(folder, settings, systems, store, moment, progress)

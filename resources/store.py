@@ -1,0 +1,141 @@
+"""The private working store: a DuckDB file that one process at a time holds, under an OS file lock."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import filelock
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+import sql
+from resources.errors import FleetError
+from sql.catalog import relations
+
+Parameters = Mapping[str, Any] | list[Any] | None
+
+
+class Store:
+    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
+        self.connection = connection
+
+    def execute(self, query: str, parameters: Parameters = None) -> duckdb.DuckDBPyConnection:
+        return self.connection.execute(query, parameters)
+
+    def rows(self, query: str, parameters: Parameters = None) -> list[tuple[Any, ...]]:
+        return self.execute(query, parameters).fetchall()
+
+    def column(self, query: str, parameters: Parameters = None) -> list[Any]:
+        return [row[0] for row in self.rows(query, parameters)]
+
+    def value(self, query: str, parameters: Parameters = None) -> Any:
+        return next(iter(self.column(query, parameters)), None)
+
+    def frame(self, query: str, parameters: Parameters = None) -> pd.DataFrame:
+        return self.execute(query, parameters).df()
+
+    def records(self, query: str, parameters: Parameters = None) -> list[dict[str, Any]]:
+        result = self.execute(query, parameters)
+        return [dict(zip((name for name, *_ in result.description), row, strict=True)) for row in result.fetchall()]
+
+    def transform(self, *names: str) -> None:
+        for name in names:
+            self.execute(sql.text(f"transforms/{name}"))
+
+    def empty(self, *tables: str) -> None:
+        """Make these warehouse tables anew, as this version defines them."""
+        for table in tables:
+            self.execute(relations()[table].create.replace("CREATE", "CREATE OR REPLACE", 1))
+
+    def insert(self, table: str, rows: pa.Table | pd.DataFrame | Iterable[Mapping[str, Any]]) -> None:
+        """Append by column name. NaN becomes NULL."""
+        if not isinstance(rows, pa.Table):
+            frame = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(rows)
+            rows = pa.Table.from_pandas(frame, preserve_index=False)
+        if rows.num_rows:
+            self.connection.register("incoming", rows)
+            self.execute(f"INSERT INTO {table} BY NAME FROM incoming")
+            self.connection.unregister("incoming")
+
+    def insert_columns(self, table: str, blocks: list[dict[str, Any]]) -> None:
+        """Append blocks of rows, each given as arrays under the same names."""
+        if blocks:
+            self.insert(table, pd.DataFrame({name: np.concatenate([b[name] for b in blocks]) for name in blocks[0]}))
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        self.connection.begin()
+        try:
+            yield
+        except BaseException:
+            self.connection.rollback()
+            raise
+        self.connection.commit()
+
+    def migrate(self) -> None:
+        """Bring the store to this version's format. The format's number is the count of scripts applied."""
+        scripts = sql.names("state")
+        with self.transaction():
+            self.execute("CREATE TABLE IF NOT EXISTS state_format AS SELECT 0 AS version")
+            version = self.value("SELECT version FROM state_format")
+            if version > len(scripts):
+                raise FleetError(
+                    f".state/ has format {version}, and this Fleetlife knows only up to {len(scripts)}. Upgrade Fleetlife."
+                )
+            for script in scripts[version:]:
+                self.execute(sql.text(script))
+            self.execute("UPDATE state_format SET version = ?", [len(scripts)])
+            self.execute(sql.text("workbench"))
+
+    @contextmanager
+    def sandbox(self) -> Iterator["Store"]:
+        """A store in memory that sees this one's records, for replaying the past. Plans are left out: they are hindsight."""
+        home = self.value("SELECT current_database()")
+        other = Store(self.connection.cursor())
+        other.execute("ATTACH ':memory:' AS sandbox; USE sandbox")
+        try:
+            other.migrate()
+            for table in self.column(
+                "SELECT table_name FROM duckdb_tables() WHERE database_name = ? AND schema_name = 'inbox' AND table_name <> 'plans'", [home]
+            ):
+                other.execute(f'DROP TABLE inbox.{table}; CREATE VIEW inbox.{table} AS FROM "{home}".inbox.{table}')
+            yield other
+        finally:
+            other.connection.close()
+            self.execute("DETACH sandbox")
+
+
+@contextmanager
+def _connect(database: str) -> Iterator[Store]:
+    # The storage version is pinned, so that an older DuckDB 2 can still open the store.
+    with duckdb.connect(database, config={"storage_compatibility_version": "v1.5.0"}) as connection:
+        connection.execute("SET enable_progress_bar = false")
+        store = Store(connection)
+        store.migrate()
+        yield store
+
+
+@contextmanager
+def memory_store() -> Iterator[Store]:
+    with _connect(":memory:") as store:
+        yield store
+
+
+@contextmanager
+def locked_store(state: Path, on_wait: Callable[[], None]) -> Iterator[Store]:
+    """Held for a whole run, so that two runs never interleave. The OS frees the lock of a process that dies."""
+    state.mkdir(exist_ok=True)
+    lock = filelock.FileLock(state / "store.lock", thread_local=False)
+    try:
+        lock.acquire(blocking=False)
+    except filelock.Timeout:
+        on_wait()
+        lock.acquire()
+    try:
+        with _connect(str(state / "store.duckdb")) as store:
+            yield store
+    finally:
+        lock.release()

@@ -1,0 +1,21 @@
+"""Prints the reference part of docs/warehouse.md, from the same comments that the warehouse carries."""
+
+import duckdb
+
+from fleetlife.status import MEANINGS
+from sql.catalog import relations
+
+
+def reference() -> str:
+    lines = ["## Status", "", "`ok`, or any of these, joined by commas. A system also carries those of its driver.", ""]
+    lines += ["| status | meaning |", "|---|---|", *(f"| `{flag}` | {meaning} |" for flag, meaning in MEANINGS.items())]
+    lines += ["", "## Tables and views", "", "Each column has a comment in the file.", "", "| name | holds | columns |", "|---|---|---|"]
+    with duckdb.connect() as connection:
+        for name, relation in relations().items():
+            columns = connection.execute(relation.create).execute(f"DESCRIBE {name}").fetchall()
+            lines.append(f"| `{name}` | {relation.description} | {', '.join(column for column, *_ in columns)} |")
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    print(reference(), end="")

@@ -1,0 +1,81 @@
+"""The asset graph, its partitions and its schedule: in process, and through the UI in a browser."""
+
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import time
+import urllib.request
+from contextlib import suppress
+
+import dagster as dg
+import pytest
+from fleets import COMMAND, assert_same_results, results, table
+
+from pipelines.definitions import build_definitions
+from resources.errors import FleetError
+
+
+@pytest.fixture
+def instance(copy):
+    with dg.DagsterInstance.from_config(str(copy / ".state/dagster")) as opened:
+        yield opened
+
+
+def materialise(folder, instance, name, **options):
+    definitions = build_definitions(folder)
+    assets = list(definitions.assets)
+    result = dg.materialize(assets, selection=[name], resources=definitions.resources, instance=instance, **options)
+    return {key: each.value for key, each in result.get_asset_materialization_events()[-1].materialization.metadata.items()}
+
+
+def test_a_run_fills_its_partitions_and_records_its_checks(copy, instance):
+    assert instance.get_dynamic_partitions("tails") == ["T01", "T02", "T03"]
+    assert instance.get_materialized_partitions(dg.AssetKey("system_rul")) == {"T01", "T02", "T03"}
+    assert "2024-05-01" in instance.get_materialized_partitions(dg.AssetKey("hums_recordings"))
+    assert instance.get_latest_asset_check_evaluation_record(dg.AssetCheckKey(dg.AssetKey("part_rul"), "risk_is_a_distribution")).status.value == "SUCCEEDED"
+    assert not instance.telemetry_enabled
+
+
+def test_the_schedule_runs_the_whole_job_at_the_fleets_time(copy):
+    (copy / "fleet.toml").write_text('timezone = "Europe/Rome"\nschedule.cron = "30 3 * * *"')
+    definitions = build_definitions(copy)
+    dg.Definitions.validate_loadable(definitions)
+    schedule = definitions.resolve_schedule_def("every_night")
+    assert (schedule.cron_schedule, schedule.execution_timezone) == ("30 3 * * *", "Europe/Rome")
+    keys = definitions.resolve_job_def(schedule.job_name).asset_layer.executable_asset_keys
+    assert keys == set(definitions.resolve_all_asset_keys()) - {dg.AssetKey("backtest")}
+
+
+def test_a_month_is_read_again_and_one_tail_is_rematerialised_to_the_same_numbers(copy, instance):
+    expected = results(copy)
+    in_may = len(list((copy / "inbox/hums").rglob("202405*.csv")))
+    assert materialise(copy, instance, "hums_recordings", partition_key="2024-05-01")["newly loaded"] == in_may
+    assert materialise(copy, instance, "system_rul", partition_key="T02")["aircraft"] == 1
+    materialise(copy, instance, "warehouse")
+    assert_same_results(expected, results(copy))
+
+
+def test_half_a_run_is_not_published(copy, instance):
+    materialise(copy, instance, "flights", run_config={"resources": {"fleet": {"config": {"as_of": "2024-06-01"}}}})
+    with pytest.raises(FleetError, match="needs lives, which is missing or out of date"):
+        materialise(copy, instance, "warehouse")
+    assert table(copy, "FROM run")["as_of"].item().month > 6
+
+
+@pytest.fixture
+def ui(copy):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    server = subprocess.Popen([*COMMAND, "ui", copy, "--port", str(port)], start_new_session=True)
+    try:
+        for _ in range(240):
+            with suppress(OSError), urllib.request.urlopen(f"http://127.0.0.1:{port}/server_info", timeout=5):
+                break
+            time.sleep(0.5)
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        os.killpg(server.pid, signal.SIGKILL)
+        server.wait()

@@ -1,0 +1,59 @@
+"""The manual's examples run, and its references are complete."""
+
+import re
+from pathlib import Path
+
+from fleets import table, write
+from pydantic import BaseModel
+
+from resources.settings import PartSettings, Settings, load_settings
+from resources.trees import load_systems
+from sql.manual import reference
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def page(name):
+    return (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")
+
+
+def blocks(name, language):
+    found = re.findall(rf"```{language}\n(.*?)```", page(name), re.DOTALL)
+    assert found
+    return found
+
+
+def test_the_warehouse_reference_is_current():
+    assert page("warehouse").endswith(reference())
+
+
+def test_the_sql_examples_answer(ran):
+    for query in blocks("warehouse", "sql")[0].strip().removesuffix(";").split(";"):
+        assert not table(ran, query).empty
+
+
+def test_the_python_example_holds():
+    names = {}
+    exec(blocks("methods", "python")[0], names)
+    assert names["risk"][90] >= 0.5
+
+
+def test_the_settings_examples_load(tmp_path):
+    parts, tree = blocks("settings", "toml")
+    write(tmp_path, "fleet.toml", parts)
+    write(tmp_path, "systems/ecs.toml", tree)
+    assert load_settings(tmp_path).part("HT-ACT").excluded_codes == ["FOD"]
+    assert len(load_systems(tmp_path)["ecs"].events) == 4
+
+
+def test_the_template_is_valid_with_every_line_switched_on(tmp_path):
+    template = (ROOT / "resources/templates/fleet.toml").read_text(encoding="utf-8")
+    write(tmp_path, "fleet.toml", re.sub(r"(?m)^#(?=[^ \n])", "", template))
+    assert load_settings(tmp_path).hums.derived
+
+
+def test_every_setting_is_documented():
+    text = page("settings") + page("inputs")
+    sections = [each.annotation for each in Settings.model_fields.values() if isinstance(each.get_default(call_default_factory=True), BaseModel)]
+    keys = {key for model in [Settings, PartSettings, *sections] for key in model.model_fields}
+    assert not {key for key in keys if not re.search(rf"[`.\[]{key}[`.\]]", text)}
