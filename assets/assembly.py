@@ -12,7 +12,13 @@ from resources.settings import EVERY_PART
 
 @stage(
     "assembly",
-    after=[inbox.hums_recordings, inbox.equipment_registers, inbox.removal_logs, inbox.flight_hour_logs, inbox.stray_files],
+    after=[
+        inbox.hums_recordings,
+        inbox.equipment_registers,
+        inbox.removal_logs,
+        inbox.flight_hour_logs,
+        inbox.stray_files,
+    ],
     tables=["flights", "flight_moments", "unrecorded_flying", "aircraft", "files", "run"],
     checks=["no_file_is_rejected"],
 )
@@ -23,7 +29,14 @@ def flights(fleet: Fleet) -> Metadata:
     as_of = fleet.as_of or newest or datetime.now(UTC).replace(tzinfo=None, microsecond=0)
     store.execute(
         "INSERT INTO run VALUES ($1, $2, $3::TIMESTAMP, to_local($3::TIMESTAMP, $5)::DATE, $4, $5, $6)",
-        [settings.name or fleet.folder.name, settings.simulated, as_of, newest, settings.timezone, version("fleetlife")],
+        [
+            settings.name or fleet.folder.name,
+            settings.simulated,
+            as_of,
+            newest,
+            settings.timezone,
+            version("fleetlife"),
+        ],
     )
     store.transform("snapshot", "flights", "flying")
     return {"as_of": str(as_of)} | dict(store.rows("SELECT 'files ' || status, count(*) FROM files GROUP BY status"))
@@ -33,7 +46,9 @@ def flights(fleet: Fleet) -> Metadata:
 def lives(fleet: Fleet) -> Metadata:
     """Each serial followed across aircraft, the shelf and repairs, and cut into lives at its unscheduled removals."""
     store = fleet.store
-    store.execute("CREATE OR REPLACE TABLE work.part_settings (part_number TEXT, min_flights INT, excluded_codes TEXT[])")
+    store.execute(
+        "CREATE OR REPLACE TABLE work.part_settings (part_number TEXT, min_flights INT, excluded_codes TEXT[])"
+    )
     parts = {name: fleet.settings.part(name) for name in store.column("SELECT DISTINCT part_number FROM work.register")}
     store.insert(
         "work.part_settings",
@@ -53,7 +68,9 @@ def data_issues(fleet: Fleet) -> Metadata:
     store = fleet.store
     store.execute("CREATE OR REPLACE TABLE work.named_in_settings (path TEXT, kind TEXT, name TEXT)")
     named = [("../fleet.toml", "part", name.strip()) for name in fleet.settings.parts if name != EVERY_PART]
-    named += [(f"../systems/{name}.toml", "position", each) for name, tree in fleet.systems.items() for each in tree.events]
+    named += [
+        (f"../systems/{name}.toml", "position", each) for name, tree in fleet.systems.items() for each in tree.events
+    ]
     store.insert("work.named_in_settings", (dict(zip(("path", "kind", "name"), row, strict=True)) for row in named))
     store.execute("INSERT INTO data_issues BY NAME SELECT *, 'reading' AS rule FROM inbox.issues ORDER BY ALL")
     for check in RECORD_CHECKS:

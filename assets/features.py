@@ -75,7 +75,9 @@ def _selected_zones(fleet: Fleet, part_number: str, recorded: RecordedLives) -> 
             "moment": moment,
             "direction": direction,
             "family": FAMILY_NAMES[np.bincount(zone.family).argmax()],
-            **dict(zip(("value_p05", "value_p50", "value_p95"), direction * zone.quantiles([0.05, 0.5, 0.95]), strict=True)),
+            **dict(
+                zip(("value_p05", "value_p50", "value_p95"), direction * zone.quantiles([0.05, 0.5, 0.95]), strict=True)
+            ),
             "wear_out_removals": sample.failures,
             "censored_lives": len(sample.age) - sample.failures,
         }

@@ -76,7 +76,9 @@ def as_asset(stage: Stage, partitions: dg.PartitionsDefinition | None = None) ->
     @dg.multi_asset(
         name=f"{stage.name}_by_partition" if partitions else stage.name,
         specs=[_spec(stage, partitions)],
-        check_specs=[dg.AssetCheckSpec(_check_name(c), asset=stage.name, description=sql.description(c)) for c in stage.checks],
+        check_specs=[
+            dg.AssetCheckSpec(_check_name(c), asset=stage.name, description=sql.description(c)) for c in stage.checks
+        ],
         backfill_policy=dg.BackfillPolicy.single_run() if partitions else None,
         required_resource_keys={"fleet"},
     )

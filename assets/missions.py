@@ -27,7 +27,9 @@ def mission_types(fleet: Fleet) -> Metadata:
         save_models(store, MissionMap, {})
         return {"map": "none: no flight has an altitude profile"}
     cache, key = FitCache(store, MissionMap), fingerprint(training, options, fleet.settings.seed)
-    som = cache.get("map", key, lambda: train_mission_map(training, generator_for(fleet.settings.seed, "map"), **options))
+    som = cache.get(
+        "map", key, lambda: train_mission_map(training, generator_for(fleet.settings.seed, "map"), **options)
+    )
     save_models(store, MissionMap, {"map": som})
     mission, distance = som.classify(profiles)
     store.execute("CREATE OR REPLACE TABLE work.missions (flight_index BIGINT, mission INT, unusual BOOLEAN)")

@@ -47,14 +47,24 @@ def life_models(fleet: Fleet) -> Metadata:
 
 def _compare(fleet: Fleet, cache: FitCache, part_number: str) -> Comparison:
     """On the records up to the last wear-out removal, so that the choice stands until the next one arrives."""
-    until = fleet.store.value("SELECT max(ended_at) FROM lives WHERE outcome = 'wear_out' AND part_number = ?", [part_number])
+    until = fleet.store.value(
+        "SELECT max(ended_at) FROM lives WHERE outcome = 'wear_out' AND part_number = ?", [part_number]
+    )
     flights = load_flights(fleet.store, until)
     recorded = RecordedLives(load_lives(fleet.store, part_number, flights, until), flights)
     flown = recorded.lives.recorded
     key = fingerprint(
-        flights.moments, flights.hours, flown.indices, flown.indptr, recorded.hours, recorded.failed, fleet.settings.seed
+        flights.moments,
+        flights.hours,
+        flown.indices,
+        flown.indptr,
+        recorded.hours,
+        recorded.failed,
+        fleet.settings.seed,
     )
-    return cache.get(part_number, key, lambda: compare_methods(recorded, generator_for(fleet.settings.seed, "choice", part_number)))
+    return cache.get(
+        part_number, key, lambda: compare_methods(recorded, generator_for(fleet.settings.seed, "choice", part_number))
+    )
 
 
 @stage("models", after=[life_models, hazard_zones], tables=["method_choices"])
@@ -65,7 +75,11 @@ def method_choices(fleet: Fleet) -> Metadata:
     recorded_removals = dict(store.rows("SELECT DISTINCT part_number, wear_out_removals FROM feature_ranking"))
     for done, part_number in enumerate(part_numbers):
         fleet.progress("choosing methods", done, len(part_numbers))
-        part, age, recorded = fleet.settings.part(part_number), ages.get(part_number), recorded_removals.get(part_number, 0)
+        part, age, recorded = (
+            fleet.settings.part(part_number),
+            ages.get(part_number),
+            recorded_removals.get(part_number, 0),
+        )
         compared = part.method == "auto" and recorded >= FEWEST_REMOVALS_FOR_USAGE
         comparison = _compare(fleet, cache, part_number) if compared else None
         choice = choices[part_number] = choose(

@@ -13,7 +13,17 @@ from resources.fleet import Fleet
 from resources.forecasts import FleetForecasts
 
 _CONE_FLIGHTS = 1000
-_IDENTITY = ("part_number", "serial_number", "life", "tail_number", "position", "as_of", "age_flights", "age_hours", "age_days")
+_IDENTITY = (
+    "part_number",
+    "serial_number",
+    "life",
+    "tail_number",
+    "position",
+    "as_of",
+    "age_flights",
+    "age_hours",
+    "age_days",
+)
 
 
 @stage("forecasts", after=[increment_laws, data_issues, mission_plans], tables=["feature_projections"])
@@ -22,8 +32,13 @@ def feature_projections(fleet: Fleet) -> Metadata:
     store = fleet.store
     store.execute("DELETE FROM data_issues WHERE rule = 'plan_names_a_mission_type'")
     unknown = store.frame(sql.text("reads/planned_missions")).query("on_map.isna()")
-    message = [f"{name!r} is no mission type of the map, so this sortie is left out." for name in unknown["mission_type"]]
-    store.insert("data_issues", unknown[["path", "line"]].assign(severity="error", rule="plan_names_a_mission_type", message=message))
+    message = [
+        f"{name!r} is no mission type of the map, so this sortie is left out." for name in unknown["mission_type"]
+    ]
+    store.insert(
+        "data_issues",
+        unknown[["path", "line"]].assign(severity="error", rule="plan_names_a_mission_type", message=message),
+    )
     forecasts, cones = FleetForecasts(fleet), []
     for part_number in store.column("SELECT part_number FROM method_choices WHERE usage_weight > 0 ORDER BY 1"):
         selected, projector = forecasts.selected_features(part_number)
@@ -35,9 +50,18 @@ def feature_projections(fleet: Fleet) -> Metadata:
                 growth = projector.growth(outlook, column)
                 low, high = np.quantile(growth, [0.025, 0.975], axis=0)
                 for part in own:
-                    keys = {"part_number": part_number, "serial_number": part["serial_number"], "signal": signal, "moment": moment}
+                    keys = {
+                        "part_number": part_number,
+                        "serial_number": part["serial_number"],
+                        "signal": signal,
+                        "moment": moment,
+                    }
                     start = now[part["life_index"], column]
-                    values = {"value_p025": start + low, "value_mean": start + growth.mean(axis=0), "value_p975": start + high}
+                    values = {
+                        "value_p025": start + low,
+                        "value_mean": start + growth.mean(axis=0),
+                        "value_p975": start + high,
+                    }
                     cones.append(curve(outlook, slice(None), keys, **values))
     store.insert_columns("feature_projections", cones)
     return {"cones": len(cones), "particles": fleet.settings.forecast.particles}
@@ -63,7 +87,16 @@ def part_rul(fleet: Fleet) -> Metadata:
                 risk = acuna.risk_curve(forecast.survival)
                 keys = {name: part.row[name] for name in ("part_number", "serial_number")}
                 values = {"risk_all_causes": acuna.risk_curve(forecast.survival_all_causes)}
-                curves.append(curve(outlook, steps, keys, risk=risk, probability_of_failure=acuna.probability_of_failure(risk), **values))
+                curves.append(
+                    curve(
+                        outlook,
+                        steps,
+                        keys,
+                        risk=risk,
+                        probability_of_failure=acuna.probability_of_failure(risk),
+                        **values,
+                    )
+                )
             life = remaining_life(outlook, risk, part.flags, fleet.settings.forecast.risk_level)
             rows.append({name: part.row[name] for name in _IDENTITY} | {"method": forecast.method} | life)
     fleet.store.insert("part_rul", rows)

@@ -56,7 +56,9 @@ class Stage:
 
     def _require_fresh_inputs(self, fleet: Fleet) -> None:
         """Materialising part of the graph must not mix the results of two runs."""
-        rows = fleet.store.rows("SELECT stage, turn FROM work.finished WHERE settings = ?", [fleet.settings.fingerprint()])
+        rows = fleet.store.rows(
+            "SELECT stage, turn FROM work.finished WHERE settings = ?", [fleet.settings.fingerprint()]
+        )
         turn = dict(rows)
         for each in self.upstream():
             inputs = (turn.get(parent.name, 0) for parent in each.after if parent.group != INBOX)

@@ -61,7 +61,10 @@ def system_rul(fleet: Fleet, tails: Collection[str] | None = None) -> Metadata:
     for tail, position in store.rows("SELECT DISTINCT tail_number, position FROM installations ORDER BY ALL"):
         if tails is None or tail in tails:
             positions[tail][position.upper()] = position
-    as_of, in_trees = store.value("SELECT as_of FROM run"), {each for tree in fleet.systems.values() for each in tree.events}
+    as_of, in_trees = (
+        store.value("SELECT as_of FROM run"),
+        {each for tree in fleet.systems.values() for each in tree.events},
+    )
     for done, (tail, spelling) in enumerate(positions.items()):
         fleet.progress("forecasting aircraft", done, len(positions))
         outlook = forecasts.outlook(tail)
@@ -72,8 +75,12 @@ def system_rul(fleet: Fleet, tails: Collection[str] | None = None) -> Metadata:
         for system, tree in _systems_of(fleet, spelling).items():
             forecast, flags = _evaluate(tree, dict(fitted), set(spelling) - set(fitted), in_trees, len(outlook.steps))
             keys = {"tail_number": tail, "system": system}
-            life = remaining_life(outlook, forecast.risk if forecast else None, flags, fleet.settings.forecast.risk_level)
-            rows.append(keys | life | {"as_of": as_of, "driver_position": forecast and spelling[forecast.driver_position]})
+            life = remaining_life(
+                outlook, forecast.risk if forecast else None, flags, fleet.settings.forecast.risk_level
+            )
+            rows.append(
+                keys | life | {"as_of": as_of, "driver_position": forecast and spelling[forecast.driver_position]}
+            )
             curves += [curve(outlook, steps, keys, risk=forecast.risk)] if forecast else []
     with store.transaction():
         for table in ("system_rul", "system_risk"):

@@ -49,7 +49,9 @@ class Outcome:
 
 def _rivals(lives: Lives, methods: dict[str, Method]) -> dict[str, Forecaster]:
     """Each method alone. Like the nightly run, each falls back to age, so all are scored on the same forecasts."""
-    return {name: Forecaster(lives, methods, {name if name in methods else "age": 1}) for name in ("age", "usage", "paper")}
+    return {
+        name: Forecaster(lives, methods, {name if name in methods else "age": 1}) for name in ("age", "usage", "paper")
+    }
 
 
 def _attempts(
@@ -74,9 +76,15 @@ def _outcomes(present: FleetForecasts, part_number: str) -> list[Outcome]:
 
 def replay_dates(fleet: Fleet) -> list[datetime]:
     """Evenly spaced between the first wear-out removal, before which there is no forecast, and the run's date."""
-    [(first, last)] = fleet.store.rows("SELECT min(ended_at), any_value(as_of) FROM lives, run WHERE outcome = 'wear_out'")
+    [(first, last)] = fleet.store.rows(
+        "SELECT min(ended_at), any_value(as_of) FROM lives, run WHERE outcome = 'wear_out'"
+    )
     count = fleet.settings.backtest.dates
-    return [(first + (last - first) * n / (count + 1)).replace(microsecond=0) for n in range(1, count + 1)] if first else []
+    return (
+        [(first + (last - first) * n / (count + 1)).replace(microsecond=0) for n in range(1, count + 1)]
+        if first
+        else []
+    )
 
 
 def rewind(sandbox: Fleet, as_of: datetime) -> FleetForecasts:
@@ -106,7 +114,9 @@ def replay(past: FleetForecasts, present: FleetForecasts) -> Iterator[Attempt]:
         outlook = past.outlook(tail)
         for part in parts:
             if outcome := outcomes.get((part["part_number"], (part["serial_number"], part["life"]))):
-                yield from _attempts("replay", part["as_of"], rivals[outcome.part_number], part["life_index"], outlook, outcome)
+                yield from _attempts(
+                    "replay", part["as_of"], rivals[outcome.part_number], part["life_index"], outlook, outcome
+                )
 
 
 def projection_checks(past: FleetForecasts, flights: Flights) -> Iterator[tuple[str, int, float, float, float, float]]:
@@ -146,7 +156,10 @@ def leave_one_out(present: FleetForecasts, part_number: str) -> Iterator[Attempt
         if age is None:
             continue
         methods: dict[str, Method] = {"age": AgeMethod(age, stages)}
-        if part_number in present.wear_models and (recorded := RecordedLives(others, flights)).removals >= FEWEST_REMOVALS_FOR_USAGE:
+        if (
+            part_number in present.wear_models
+            and (recorded := RecordedLives(others, flights)).removals >= FEWEST_REMOVALS_FOR_USAGE
+        ):
             wear = fit_wear_model(recorded, settings.forecast.particles, rng)
             methods["usage"] = UsageMethod.of(wear, stages, flights, present.pools, part.likelihood)
             methods["paper"] = PaperMethod(recorded, stages, present.pools)

@@ -11,7 +11,9 @@ from resources.publish import WAREHOUSE, publish
 def warehouse(fleet: Fleet) -> Metadata:
     """Keeps this date's forecasts, and publishes `warehouse.duckdb` whole or not at all."""
     store = fleet.store
-    if missing := store.column("SELECT tail_number FROM installations EXCEPT SELECT tail_number FROM system_rul ORDER BY 1"):
+    if missing := store.column(
+        "SELECT tail_number FROM installations EXCEPT SELECT tail_number FROM system_rul ORDER BY 1"
+    ):
         raise FleetError(f"system_rul is not materialised for {len(missing)} aircraft, such as {missing[0]}.")
     with store.transaction():
         store.empty("part_rul_history", "system_rul_history")

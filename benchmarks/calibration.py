@@ -11,7 +11,7 @@ import pandas as pd
 
 from assets.parts import part_rul
 from assets.stage import run_through
-from assets.trials import projection_checks, rivals_of, rewind
+from assets.trials import projection_checks, rewind, rivals_of
 from benchmarks.simulated import fleet_in_memory
 from fleetlife import acuna, metrics
 from fleetlife.scoring import LEVELS
@@ -21,7 +21,9 @@ from resources.fleet import Fleet
 from resources.forecasts import FleetForecasts
 
 _MANY = Scenario(aircraft=30, actuators=3, days=800, ecs=False, noise_signals=8, life_flights=240)
-_FEW = Scenario(aircraft=22, actuators=3, days=500, ecs=False, noise_signals=45, life_flights=600, threshold_spread=0.15)
+_FEW = Scenario(
+    aircraft=22, actuators=3, days=500, ecs=False, noise_signals=45, life_flights=600, threshold_spread=0.15
+)
 FLEETS = {
     "200 removals": _MANY,
     "10 removals, 216 features": _FEW,
@@ -46,7 +48,7 @@ def _baselines(fleet: Fleet) -> Iterator[tuple[object, ...]]:
 def measure(scenario: Scenario, seed: int) -> pd.DataFrame:
     """A row for each installed part and forecaster, with the flights that the part truly lasts."""
     simulated = simulate_fleet(scenario, np.random.default_rng(seed))
-    with fleet_in_memory(simulated, **({"missions":{"increment_families":[]}} if os.environ.get("Q") else {})) as fleet:
+    with fleet_in_memory(simulated) as fleet:
         run_through(fleet, part_rul, read_inbox=False)
         published = fleet.store.frame("FROM part_rul").assign(method="fleetlife")
         baselines = pd.DataFrame(_baselines(fleet), columns=["method", "serial_number", *_QUANTILES])
@@ -69,8 +71,13 @@ def _row(name: str, forecasts: pd.DataFrame) -> str:
     cells = {}
     for method, rows in forecasts.groupby("method"):
         quantiles, true = rows[_QUANTILES].to_numpy(float), rows["flights_left"]
-        cells[method] = metrics.pinball_loss(quantiles, LEVELS, true), metrics.interval_coverage(*quantiles.T[::2], true)
-    shown = " | ".join("{:.2f} ({:.3f})".format(*cells[method]) for method in ("fleetlife", "true model", "age", "paper"))
+        cells[method] = (
+            metrics.pinball_loss(quantiles, LEVELS, true),
+            metrics.interval_coverage(*quantiles.T[::2], true),
+        )
+    shown = " | ".join(
+        "{:.2f} ({:.3f})".format(*cells[method]) for method in ("fleetlife", "true model", "age", "paper")
+    )
     ratios = " | ".join(f"{cells['fleetlife'][0] / cells[method][0]:.2f}" for method in ("true model", "age"))
     return f"| {name} | {forecasts['removals'].mean():.0f} | {shown} | {ratios} |"
 
@@ -92,7 +99,9 @@ def main() -> None:
             print("\n| flights ahead | mean relative error | inside the 95% cone |\n|---|---|---|")
             for ahead, rows in pd.concat(pool.map(measure_projection, seeds)).groupby("ahead"):
                 error = metrics.mean_relative_error(rows["mean"], rows["true"])
-                print(f"| {ahead} | {error:.1%} | {metrics.interval_coverage(rows['low'], rows['high'], rows['true']):.3f} |")
+                print(
+                    f"| {ahead} | {error:.1%} | {metrics.interval_coverage(rows['low'], rows['high'], rows['true']):.3f} |"
+                )
 
 
 if __name__ == "__main__":

@@ -39,13 +39,17 @@ def main() -> None:
             profiles, cells = load_profiles(fleet.store), fleet.store.frame("FROM mission_types")
             [summary] = fleet.store.records("FROM mission_map")
     print(len(flights), "flights;", summary)
-    figure, axes = pyplot.subplots(summary["side"], summary["side"], figsize=(15, 11), sharex=True, layout="constrained")
+    figure, axes = pyplot.subplots(
+        summary["side"], summary["side"], figsize=(15, 11), sharex=True, layout="constrained"
+    )
     for cell, plot in zip(cells.itertuples(), axes.flat, strict=True):
         own = (flights["mission_type"] == cell.mission_type).fillna(False).to_numpy(bool)
         doing = flights.loc[own, "tail_number"].str.partition("-")[0].value_counts()[:3]
         plot.plot(profiles[own].T, color="0.7", linewidth=0.6)
         plot.plot(cell.altitude_profile, color="crimson", linewidth=2)
-        plot.set_title(f"{cell.mission_type}: " + ", ".join(f"{count} {name}" for name, count in doing.items()), fontsize=9)
+        plot.set_title(
+            f"{cell.mission_type}: " + ", ".join(f"{count} {name}" for name, count in doing.items()), fontsize=9
+        )
     figure.supylabel("altitude, ft")
     figure.savefig(arguments.picture, dpi=90)
 

@@ -43,7 +43,11 @@ def fleet_in_memory(simulated: SimulatedFleet, **settings: Any) -> Iterator[Flee
     with memory_store() as store:
         entry = ledger.Entry("hums/all", ledger.HUMS, 0, 0, "", status="loaded")
         ledger.keep(store, ledger.HUMS, [(entry, FileResult("loaded", flights=list(_recordings(simulated))))])
-        tables = {"registers": simulated.register, "removals": simulated.removals, "flight_hours": simulated.flight_hours}
+        tables = {
+            "registers": simulated.register,
+            "removals": simulated.removals,
+            "flight_hours": simulated.flight_hours,
+        }
         for kind, table in tables.items():
             store.insert(f"inbox.{kind}", table.assign(path=kind, line=table.index + 2))
         yield Fleet(Path("simulated"), Settings(**settings), {}, store)

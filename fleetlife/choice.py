@@ -8,8 +8,8 @@ from scipy import special
 from fleetlife.arrays import Floats, Ints
 from fleetlife.features import RecordedLives, Totals
 from fleetlife.hazard_zones import HazardZone
-from fleetlife.weibull import Sample, draw_weibulls
 from fleetlife.wear import fit_wear_model
+from fleetlife.weibull import Sample, draw_weibulls
 
 FEWEST_REMOVALS_FOR_USAGE = 5
 _FOLDS = 5

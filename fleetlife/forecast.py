@@ -35,7 +35,11 @@ class PartForecast:
 
 
 def survival_along(
-    paths: Floats, zone: HazardZone, steps: Floats, likelihood: acuna.Likelihood = "survival", peak: Floats | None = None
+    paths: Floats,
+    zone: HazardZone,
+    steps: Floats,
+    likelihood: acuna.Likelihood = "survival",
+    peak: Floats | None = None,
 ) -> Floats:
     """`acuna.path_survival`, skipping the far steps by which every path has left its zone behind."""
     start = paths[:, 0] if peak is None else np.maximum(peak, paths[:, 0])

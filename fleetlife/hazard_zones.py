@@ -43,7 +43,9 @@ def _normal_logpdf(z: Floats) -> Floats:
 
 _GUMBEL_SD = np.pi / np.sqrt(6)
 _FAMILIES = {
-    "weibull": _Family(True, _gumbel_logsf, lambda z: z + _gumbel_logsf(z), lambda p: np.log(-np.log1p(-p)), _GUMBEL_SD),
+    "weibull": _Family(
+        True, _gumbel_logsf, lambda z: z + _gumbel_logsf(z), lambda p: np.log(-np.log1p(-p)), _GUMBEL_SD
+    ),
     "lognormal": _Family(True, _normal_logsf, _normal_logpdf, special.ndtri, 1.0),
     "normal": _Family(False, _normal_logsf, _normal_logpdf, special.ndtri, 1.0),
 }

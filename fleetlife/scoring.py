@@ -40,7 +40,9 @@ class Trial:
 
 def _scores_of_worn_lives(trials: list[Trial]) -> Iterator[Score]:
     """Metrics of the median that need the true remaining life, so censored lives cannot enter them."""
-    worn = sorted((each for each in trials if each.wore_out and each.observed > 0), key=lambda each: (each.life, each.age))
+    worn = sorted(
+        (each for each in trials if each.wore_out and each.observed > 0), key=lambda each: (each.life, each.age)
+    )
     if not worn:
         return
     age, true, median = np.array([(each.age, each.observed, each.times(LEVELS)[1]) for each in worn]).T
@@ -66,14 +68,25 @@ def score_trials(trials: list[Trial], horizons: list[float], risk_levels: list[f
     limit = metrics.follow_up_limit(observed, failed)
     weights, true = metrics.censoring_weights(observed, failed, limit), np.minimum(observed, limit)
     times = np.minimum([each.times(np.r_[LEVELS, risk_levels]) for each in trials], limit)
-    low, high, *missed = metrics.share_removed_by_risk([t.risk_at_end for t in trials], failed, [0.05, 0.95, *risk_levels])
+    low, high, *missed = metrics.share_removed_by_risk(
+        [t.risk_at_end for t in trials], failed, [0.05, 0.95, *risk_levels]
+    )
     scores: list[Score] = [
         ("follow_up_limit", None, limit),
         ("pinball_loss", None, metrics.pinball_loss(times[:, : len(LEVELS)], LEVELS, true, weights)),
         ("interval_coverage", 0.9, high - low),
     ]
     for horizon in (each for each in horizons if each <= limit):
-        scores.append(("brier_score", horizon, metrics.brier_score([t.risk_at(horizon) for t in trials], horizon, observed, failed)))
+        scores.append(
+            (
+                "brier_score",
+                horizon,
+                metrics.brier_score([t.risk_at(horizon) for t in trials], horizon, observed, failed),
+            )
+        )
     for level, share, replace_at in zip(risk_levels, missed, times[:, len(LEVELS) :].T, strict=True):
-        scores += [("missed_removals", level, share), ("wasted_life", level, metrics.wasted_life(replace_at, true, weights))]
+        scores += [
+            ("missed_removals", level, share),
+            ("wasted_life", level, metrics.wasted_life(replace_at, true, weights)),
+        ]
     return [*scores, *_scores_of_worn_lives(trials)]

@@ -46,7 +46,9 @@ def forecast_system(tree: FaultTree, survival: Mapping[str, Floats]) -> SystemFo
     risk = np.broadcast_to(tree.probability(never | failed), failed[known[0]].shape).mean(axis=0)
     step = min(int(np.searchsorted(risk, 0.5)), len(risk) - 1)
     spared = 1 - np.eye(len(known))
-    without = tree.probability(never | {event: np.outer(spared[i], failed[event][:, step]) for i, event in enumerate(known)})
+    without = tree.probability(
+        never | {event: np.outer(spared[i], failed[event][:, step]) for i, event in enumerate(known)}
+    )
     remaining = np.broadcast_to(without, (len(known), paths)).mean(axis=1)
     likeliest = np.array([failed[event][:, step].mean() for event in known])
     return SystemForecast(np.clip(risk, 0, 1), known[np.lexsort((-likeliest, remaining.round(12)))[0]])

@@ -50,13 +50,17 @@ class Projector:
         share = self._expected / self._expected.sum(axis=0)
         self._scatter = (share * (self._excess / self._expected) ** 2).sum(axis=0)
         self._fleet_noise = self._scatter * (share**2).sum(axis=0)
-        effect, noise = np.swapaxes([self._measured_effect(flights.tail == each) for each in np.unique(flights.tail)], 0, 1)
+        effect, noise = np.swapaxes(
+            [self._measured_effect(flights.tail == each) for each in np.unique(flights.tail)], 0, 1
+        )
         self._between_aircraft = np.maximum(np.average(effect**2 - noise, axis=0, weights=1 / (noise + 1e-4)), 0)
 
     def _measured_effect(self, flown: Ints | Bools) -> tuple[Floats, Floats]:
         """The share by which these flights exceed their mission types' laws, and its sampling variance."""
         total = self._expected[flown].sum(axis=0)
-        return self._excess[flown].sum(axis=0) / total, self._scatter * ((self._expected[flown] / total) ** 2).sum(axis=0)
+        return self._excess[flown].sum(axis=0) / total, self._scatter * ((self._expected[flown] / total) ** 2).sum(
+            axis=0
+        )
 
     def _aircraft_factor(self, outlook: Outlook) -> tuple[Floats, Floats]:
         """Mean and sd of how much harder this aircraft flies a given profile, shrunk to the fleet's by empirical Bayes."""
@@ -95,7 +99,12 @@ class UsageMethod:
 
     @classmethod
     def of(
-        cls, model: WearModel, lives: Lives, flights: Flights, pools: IncrementPools, likelihood: Likelihood = "survival"
+        cls,
+        model: WearModel,
+        lives: Lives,
+        flights: Flights,
+        pools: IncrementPools,
+        likelihood: Likelihood = "survival",
     ) -> "UsageMethod":
         return cls(model, Projector(model.terms, model.weights, flights, pools), lives, likelihood)
 

@@ -53,7 +53,9 @@ def _log_exposure(sample: Sample, shape: Floats) -> Floats:
     """log Σ (age^shape − entry^shape), for each shape."""
     longest = sample.age.max()
     power = shape[..., None]
-    return np.log(((sample.age / longest) ** power - (sample.entry / longest) ** power).sum(-1)) + shape * np.log(longest)
+    return np.log(((sample.age / longest) ** power - (sample.entry / longest) ** power).sum(-1)) + shape * np.log(
+        longest
+    )
 
 
 def _profile_likelihood(sample: Sample, log_shape: Floats) -> Floats:
@@ -97,7 +99,9 @@ def draw_weibulls(
             raise ValueError("a Weibull law needs a failure or a prior")
         log_prior = -0.5 * (_LOG_SHAPES - PRIOR_LOG_SHAPE) ** 2
     else:
-        sample = Sample.of([*sample.age, prior.scale * np.log(2) ** (1 / prior.shape)], [*sample.failed, True], [*sample.entry, 0.0])
+        sample = Sample.of(
+            [*sample.age, prior.scale * np.log(2) ** (1 / prior.shape)], [*sample.failed, True], [*sample.entry, 0.0]
+        )
         log_prior = -0.5 * ((_LOG_SHAPES - np.log(prior.shape)) / _STATED_SHAPE_LOG_SD) ** 2
     # A flat prior on log(scale), integrated out, leaves the profile likelihood over the shape.
     weight = special.softmax(_profile_likelihood(sample, _LOG_SHAPES) - _LOG_SHAPES + log_prior)

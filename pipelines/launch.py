@@ -16,7 +16,9 @@ from resources.fleet import Progress, parse_as_of
 from resources.settings import load_settings
 from resources.trees import load_systems
 
-_WORKSPACE = "load_from:\n  - python_module:\n      module_name: pipelines.definitions\n      location_name: fleetlife\n"
+_WORKSPACE = (
+    "load_from:\n  - python_module:\n      module_name: pipelines.definitions\n      location_name: fleetlife\n"
+)
 
 
 def _dagster_home(folder: Path, as_of: str | None = None) -> Path:
@@ -36,7 +38,10 @@ def _dagster_home(folder: Path, as_of: str | None = None) -> Path:
 
 def run_job(folder: Path, job: str, as_of: str | None, progress: Progress) -> dict[str, Any]:
     """Run it in this process, recorded where the UI will show it. Returns the warehouse asset's metadata."""
-    config = {"resources": {"fleet": {"config": {"as_of": as_of}}}, "loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+    config = {
+        "resources": {"fleet": {"config": {"as_of": as_of}}},
+        "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
+    }
     with dg.DagsterInstance.from_config(str(_dagster_home(folder, as_of))) as instance:
         definition = build_definitions(folder, progress).resolve_job_def(job)
         try:

@@ -33,7 +33,9 @@ def _number(value: float | None, form: str = ",.0f") -> str:
 
 def _print_table(title: str, headers: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
     if rows:
-        table = Table(box=box.SIMPLE_HEAD, title=title, title_justify="left", title_style="bold", pad_edge=False, show_edge=False)
+        table = Table(
+            box=box.SIMPLE_HEAD, title=title, title_justify="left", title_style="bold", pad_edge=False, show_edge=False
+        )
         for header in headers:
             table.add_column(header, overflow="fold")
         for row in rows:
@@ -63,7 +65,9 @@ def _published(folder: Path, published: dict[str, Any]) -> Iterator[Store]:
         if issues := store.value("SELECT count(*) FROM data_issues"):
             click.echo(f"\n{issues:,} data issue(s): see the table data_issues, or run `fleetlife check`.")
     if "edited copy" in published:
-        click.echo(f"The previous warehouse may hold an analyst's edits; it is kept as {published['edited copy']}", err=True)
+        click.echo(
+            f"The previous warehouse may hold an analyst's edits; it is kept as {published['edited copy']}", err=True
+        )
     click.echo(f"\nResults: {folder / WAREHOUSE}")
 
 
@@ -87,7 +91,10 @@ def print_run(folder: Path, published: dict[str, Any]) -> None:
         _print_table(
             f"Riskiest aircraft: {unit} until grounded",
             ["Tail", "Median", "90% interval", "Driven by", "Status"],
-            [(tail, _number(p50), f"{_number(p05)} to {_number(p95)}", *rest) for tail, p50, p05, p95, *rest in riskiest],
+            [
+                (tail, _number(p50), f"{_number(p05)} to {_number(p95)}", *rest)
+                for tail, p50, p05, p95, *rest in riskiest
+            ],
         )
 
 
@@ -105,7 +112,9 @@ def findings(store: Store) -> Findings:
         f"SELECT severity, path, line, message FROM ({ranked}) WHERE n <= {_FINDINGS_A_RULE} ORDER BY ALL"
     ):
         lines.append(f"{severity}: {path}{f', line {line}' if line else ''}: {message}")
-    for rule, more in store.rows(f"SELECT rule, count(*) FROM ({ranked}) WHERE n > {_FINDINGS_A_RULE} GROUP BY 1 ORDER BY 1"):
+    for rule, more in store.rows(
+        f"SELECT rule, count(*) FROM ({ranked}) WHERE n > {_FINDINGS_A_RULE} GROUP BY 1 ORDER BY 1"
+    ):
         lines.append(f"... and {more:,} more of the kind {rule}")
     skipped = store.rows("SELECT status, path, reason FROM files WHERE status IN ('skipped', 'duplicate') ORDER BY ALL")
     lines += [f"{status}: {path}: {reason}" for status, path, reason in skipped[:_FINDINGS_A_RULE]]

@@ -45,7 +45,11 @@ def parse_as_of(text: str, timezone: str) -> datetime:
             moment = datetime.combine(date.fromisoformat(text), time(23, 59, 59))
         except ValueError:
             moment = datetime.fromisoformat(text)
-        return (moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(timezone))).astimezone(UTC).replace(tzinfo=None)
+        return (
+            (moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(timezone)))
+            .astimezone(UTC)
+            .replace(tzinfo=None)
+        )
     except (ValueError, OverflowError):
         raise SettingsError(f"as-of {text!r} is no date; write it as 2025-06-30") from None
 

@@ -63,7 +63,9 @@ class FleetForecasts:
         for signal, moment, family, parameters, centre, scale in self.store.rows(
             "SELECT signal, moment, family, parameters, centre, scale FROM increment_laws ORDER BY mission_type NULLS LAST"
         ):
-            laws[flights.features.index((signal, moment))].append(IncrementLaw(family, tuple(parameters), centre, scale))
+            laws[flights.features.index((signal, moment))].append(
+                IncrementLaw(family, tuple(parameters), centre, scale)
+            )
         groups = flights_by_type(flights.mission[: training_count(len(flights.mission))], self.mission_map)
         return IncrementPools(donor_flights(groups), laws)
 
@@ -75,7 +77,11 @@ class FleetForecasts:
         return selected, Projector(terms, np.eye(len(selected)), self.flights, self.pools)
 
     def outlook(self, tail: str) -> Outlook:
-        units = [self.age_models[row["part_number"]].unit for row in self.installed[tail] if row["part_number"] in self.age_models]
+        units = [
+            self.age_models[row["part_number"]].unit
+            for row in self.installed[tail]
+            if row["part_number"] in self.age_models
+        ]
         hours_per_flight, flights_per_day, hours_per_day = self._paces[tail]
         return Outlook(
             self._tail_index[tail],

@@ -24,7 +24,9 @@ def load_flights(store: Store, until: datetime = FOREVER) -> Flights:
         f"FROM {seen} JOIN work.tail_order USING (tail_number) ORDER BY flight_index",
         parameters,
     )
-    signals = store.column(f"SELECT DISTINCT signal FROM flight_moments JOIN {seen} USING (flight_id) ORDER BY 1", parameters)
+    signals = store.column(
+        f"SELECT DISTINCT signal FROM flight_moments JOIN {seen} USING (flight_id) ORDER BY 1", parameters
+    )
     moments = np.full((len(flights), len(signals), len(MOMENTS)), np.nan)
     batches = store.connection.sql(
         f"WITH signals AS (SELECT unnest($signals::VARCHAR[]) AS signal, unnest(range(len($signals::VARCHAR[]))) AS n) "
@@ -48,7 +50,9 @@ def load_flights(store: Store, until: datetime = FOREVER) -> Flights:
 def load_profiles(store: Store) -> Floats:
     """A row a flight, oldest first; NaN for a flight without altitude."""
     profiles = np.full((store.value("SELECT count(*) FROM flights"), PROFILE_POINTS), np.nan)
-    known = store.frame("SELECT flight_index, altitude_profile FROM work.profiles JOIN work.flight_order USING (flight_id)")
+    known = store.frame(
+        "SELECT flight_index, altitude_profile FROM work.profiles JOIN work.flight_order USING (flight_id)"
+    )
     if len(known):
         profiles[known["flight_index"]] = np.stack(known["altitude_profile"])
     return profiles
@@ -75,7 +79,8 @@ def load_lives(store: Store, part_number: str, flights: Flights, until: datetime
         lives["wear_out"].to_numpy(bool),
         lives["other_removal"].to_numpy(bool),
         sparse.csr_array(
-            (np.ones(len(recorded)), (recorded["life_index"], recorded["flight_index"])), (len(lives), len(flights.hours))
+            (np.ones(len(recorded)), (recorded["life_index"], recorded["flight_index"])),
+            (len(lives), len(flights.hours)),
         ),
         sparse.csr_array(
             (unrecorded["hours"], (unrecorded["life_index"], unrecorded["tail_index"])),

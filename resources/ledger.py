@@ -115,7 +115,9 @@ def keep(store: Store, kind: str, examined: list[tuple[Entry, FileResult | None]
         _forget(store, kind, [path for path in results if path in known])
         _forget(store, kind, [entry.path for entry, result in examined if not result], entries_only=True)
         store.insert("inbox.files", pa.Table.from_pylist([vars(entry) for entry, _ in examined]))
-        store.insert("inbox.issues", [{"path": p, **asdict(issue)} for p, each in results.items() for issue in each.issues])
+        store.insert(
+            "inbox.issues", [{"path": p, **asdict(issue)} for p, each in results.items() for issue in each.issues]
+        )
         _keep_recordings(store, results)
         for path, result in results.items():
             if result.rows is not None:
@@ -147,7 +149,10 @@ def sync(fleet: Fleet, kind: str, again: Collection[str] = ()) -> Counter[str]:
     waiting = []
     for path, file in files.items():
         stat = file.stat() if file.exists() else file.lstat()
-        entry, old = Entry(path, kind, stat.st_size, stat.st_mtime_ns, reading), None if path in again else known.get(path)
+        entry, old = (
+            Entry(path, kind, stat.st_size, stat.st_mtime_ns, reading),
+            None if path in again else known.get(path),
+        )
         if not old or entry != replace(old, sha256=None, status=entry.status, reason=None):
             waiting.append((file, entry, old))
     counts = Counter(files=len(files))

@@ -53,7 +53,11 @@ def write_records(folder: Path, fleet: SimulatedFleet, progress: Progress = sile
         times = (np.datetime64(flight.started_at, "s") + seconds).astype(str)
         text = "".join(row % (time, *values) for time, values in zip(times, samples[number].tolist(), strict=True))
         _write(folder / "inbox" / HUMS / flight.tail_number / f"{flight.started_at:%Y/%Y%m%d-%H%M}.csv", header + text)
-    for kind, table in {"registers": fleet.register, "removals": fleet.removals, "flight_hours": fleet.flight_hours}.items():
+    for kind, table in {
+        "registers": fleet.register,
+        "removals": fleet.removals,
+        "flight_hours": fleet.flight_hours,
+    }.items():
         _write(folder / "inbox" / kind / f"{kind}.csv", table.to_csv(index=False, lineterminator="\n"))
 
 

@@ -27,7 +27,9 @@ def _sha256(path: Path) -> str:
 def _build(store: Store, path: Path) -> None:
     home = store.value("SELECT current_database()")
     # The backtest's tables are empty until there has been one.
-    filled = store.column("SELECT table_name FROM duckdb_tables() WHERE database_name = ? AND schema_name = 'main'", [home])
+    filled = store.column(
+        "SELECT table_name FROM duckdb_tables() WHERE database_name = ? AND schema_name = 'main'", [home]
+    )
     with store.connection.cursor() as connection:
         # This storage version is what lets DuckDB 1.x open the file.
         connection.execute(f"ATTACH {sql.literal(str(path))} AS published (STORAGE_VERSION 'v1.0.0'); USE published")
@@ -82,7 +84,9 @@ def publish(store: Store, folder: Path) -> Path | None:
         _build(store, draft)
         edited = _may_hold_edits(store, warehouse) if warehouse.exists() else _log_of(warehouse).exists()
         # Noted before the rename, so that a crash between the two cannot pass for an edit.
-        store.execute("INSERT INTO kept.published VALUES (?, ?)", [_sha256(draft), datetime.now(UTC).replace(tzinfo=None)])
+        store.execute(
+            "INSERT INTO kept.published VALUES (?, ?)", [_sha256(draft), datetime.now(UTC).replace(tzinfo=None)]
+        )
         aside = _set_aside(warehouse) if edited else None
         draft.replace(warehouse)
     finally:

@@ -5,7 +5,7 @@ import hashlib
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from fleetlife.horizon import LONGEST_HORIZON
 from fleetlife.increments import DEFAULT_FAMILIES
@@ -13,13 +13,10 @@ from fleetlife.outlook import ForecastOptions
 from fleetlife.weibull import Weibull
 from resources.errors import SettingsError
 from resources.intake import IntakeOptions
+from resources.intake.options import Section
 from resources.toml_files import read_toml
 
 EVERY_PART = "*"
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
 
 
 class Threshold(Section):
@@ -29,7 +26,7 @@ class Threshold(Section):
 
 class Prior(Section):
     shape: float = Field(ge=0.3, le=50)
-    design_life_hours: float = Field(gt=0)
+    design_life_hours: float = Field(gt=0, allow_inf_nan=False)
 
     def law(self) -> Weibull:
         return Weibull.with_median(self.shape, self.design_life_hours)

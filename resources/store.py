@@ -99,7 +99,8 @@ class Store:
         try:
             other.migrate()
             for table in self.column(
-                "SELECT table_name FROM duckdb_tables() WHERE database_name = ? AND schema_name = 'inbox' AND table_name <> 'plans'", [home]
+                "SELECT table_name FROM duckdb_tables() WHERE database_name = ? AND schema_name = 'inbox' AND table_name <> 'plans'",
+                [home],
             ):
                 other.execute(f'DROP TABLE inbox.{table}; CREATE VIEW inbox.{table} AS FROM "{home}".inbox.{table}')
             yield other

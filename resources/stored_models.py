@@ -34,7 +34,9 @@ def _restore(kind: Any, value: Any) -> Any:
 def save_models(store: Store, kind: type[Model], models: dict[str, Model]) -> None:
     """Replace this run's models of one class."""
     store.execute("DELETE FROM work.models WHERE kind = ?", [kind.__name__])
-    rows = ({"kind": kind.__name__, "name": name, "content": json.dumps(m, default=_plain)} for name, m in models.items())
+    rows = (
+        {"kind": kind.__name__, "name": name, "content": json.dumps(m, default=_plain)} for name, m in models.items()
+    )
     store.insert("work.models", rows)
 
 
@@ -69,7 +71,11 @@ class FitCache:
     def save(self) -> int:
         """Keep the new fits, and say how many there were."""
         kind, names = self.kind.__name__, list(self._fitted)
-        self.store.execute("DELETE FROM kept.fits WHERE kind = ? AND name IN (SELECT unnest(?::VARCHAR[]))", [kind, names])
-        rows = ({"kind": kind, "name": n, "fingerprint": key, "content": text} for n, (key, text) in self._fitted.items())
+        self.store.execute(
+            "DELETE FROM kept.fits WHERE kind = ? AND name IN (SELECT unnest(?::VARCHAR[]))", [kind, names]
+        )
+        rows = (
+            {"kind": kind, "name": n, "fingerprint": key, "content": text} for n, (key, text) in self._fitted.items()
+        )
         self.store.insert("kept.fits", rows)
         return len(names)

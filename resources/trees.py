@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from fleetlife.fault_tree import FaultTree, Gate
 from resources.errors import SettingsError
-from resources.settings import Section
+from resources.intake.options import Section
 from resources.toml_files import read_toml
 
 
@@ -51,7 +51,9 @@ def read_tree(path: Path) -> FaultTree:
             raise ValueError("two gates differ only in case or padding")
         tree = FaultTree(_folded(content.top), gates)
         if unused := [name for name in content.gates if _folded(name) not in tree.gate_order]:
-            raise ValueError(f"gate {unused[0]!r} does not lead to the top event; is its name misspelt where it is used?")
+            raise ValueError(
+                f"gate {unused[0]!r} does not lead to the top event; is its name misspelt where it is used?"
+            )
     except ValueError as error:
         raise SettingsError(f"{path}: {error}") from None
     return tree

@@ -9,7 +9,15 @@ from sql.catalog import relations
 def reference() -> str:
     lines = ["## Status", "", "`ok`, or any of these, joined by commas. A system also carries those of its driver.", ""]
     lines += ["| status | meaning |", "|---|---|", *(f"| `{flag}` | {meaning} |" for flag, meaning in MEANINGS.items())]
-    lines += ["", "## Tables and views", "", "Each column has a comment in the file.", "", "| name | holds | columns |", "|---|---|---|"]
+    lines += [
+        "",
+        "## Tables and views",
+        "",
+        "Each column has a comment in the file.",
+        "",
+        "| name | holds | columns |",
+        "|---|---|---|",
+    ]
     with duckdb.connect() as connection:
         for name, relation in relations().items():
             columns = connection.execute(relation.create).execute(f"DESCRIBE {name}").fetchall()

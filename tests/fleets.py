@@ -60,7 +60,16 @@ def table(folder, query, parameters=None):
 
 def results(folder):
     """The tables that must come out the same whenever the inputs are."""
-    names = ["flights", "flight_moments", "lives", "feature_ranking", "part_rul", "part_risk", "system_rul", "system_risk"]
+    names = [
+        "flights",
+        "flight_moments",
+        "lives",
+        "feature_ranking",
+        "part_rul",
+        "part_risk",
+        "system_rul",
+        "system_risk",
+    ]
     return {name: table(folder, f"FROM {name} ORDER BY ALL") for name in names}
 
 

@@ -54,6 +54,10 @@ def test_the_template_is_valid_with_every_line_switched_on(tmp_path):
 
 def test_every_setting_is_documented():
     text = page("settings") + page("inputs")
-    sections = [each.annotation for each in Settings.model_fields.values() if isinstance(each.get_default(call_default_factory=True), BaseModel)]
+    sections = [
+        each.annotation
+        for each in Settings.model_fields.values()
+        if isinstance(each.get_default(call_default_factory=True), BaseModel)
+    ]
     keys = {key for model in [Settings, PartSettings, *sections] for key in model.model_fields}
     assert not {key for key in keys if not re.search(rf"[`.\[]{key}[`.\]]", text)}

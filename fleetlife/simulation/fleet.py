@@ -113,7 +113,9 @@ def simulate_fleet(scenario: Scenario, rng: np.random.Generator) -> SimulatedFle
         removed_at=_evening(register["removed"]),
     )
     keys = ["part_number", "serial_number"]
-    removals = pd.DataFrame([row for shop in shops for row in shop.removals], columns=[*keys, "removed", "failure_code"])
+    removals = pd.DataFrame(
+        [row for shop in shops for row in shop.removals], columns=[*keys, "removed", "failure_code"]
+    )
     return SimulatedFleet(
         flown[recorded].reset_index(drop=True),
         signals,

@@ -76,7 +76,9 @@ class Maintenance:
         serial.wear, serial.infant_flight = serial.flights * wear_a_flight, np.inf
         while serial.threshold <= serial.wear:
             serial.threshold = float(threshold_law(self.scenario).ppf(self.rng.random()))
-        self._fit(slot, serial, -1, flights_before=serial.flights, hours_before=round(serial.flights * hours_a_flight, 1))
+        self._fit(
+            slot, serial, -1, flights_before=serial.flights, hours_before=round(serial.flights * hours_a_flight, 1)
+        )
 
     def _take_off(self, slot: tuple[int, str], day: int) -> Serial:
         serial, row = self.fitted[slot]

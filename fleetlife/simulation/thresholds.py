@@ -17,5 +17,7 @@ def threshold_law(scenario: Scenario) -> Any:
         return stats.truncnorm(-1 / spread, np.inf, loc=1, scale=spread)
     if scenario.thresholds == "lognormal":
         return stats.lognorm(np.sqrt(np.log1p(spread**2)), scale=1 / np.sqrt(1 + spread**2))
-    shape = optimize.brentq(lambda k: special.gamma(1 + 2 / k) / special.gamma(1 + 1 / k) ** 2 - 1 - spread**2, 0.3, 500)
+    shape = optimize.brentq(
+        lambda k: special.gamma(1 + 2 / k) / special.gamma(1 + 1 / k) ** 2 - 1 - spread**2, 0.3, 500
+    )
     return stats.weibull_min(shape, scale=1 / special.gamma(1 + 1 / shape))

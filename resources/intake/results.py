@@ -9,6 +9,7 @@ import pyarrow as pa
 from fleetlife.arrays import Floats
 
 TableKind = Literal["registers", "removals", "flight_hours", "plans"]
+MOST_ISSUES = 20  # of one kind, for one file
 
 
 @dataclass(frozen=True)
@@ -43,3 +44,20 @@ class FileResult:
     issues: list[Issue] = field(default_factory=list)
     flights: list[RecordedFlight] = field(default_factory=list)
     rows: pa.Table | None = None
+
+
+class Unreadable(ValueError):
+    """Rejects the file. Each issue names a line and a cause."""
+
+    def __init__(self, message: str, line: int | None = None, more: list[Issue] | None = None) -> None:
+        super().__init__(f"line {line}: {message}" if line else message)
+        self.issues = [Issue(line, "error", message), *(more or [])]
+
+    @classmethod
+    def of(cls, issues: list[Issue]) -> "Unreadable":
+        first, *others = sorted(issues, key=lambda issue: issue.line or 0)[:MOST_ISSUES]
+        return cls(first.message, first.line, others)
+
+
+class NoData(Exception):
+    """Skips the file, for the reason given."""

@@ -46,7 +46,9 @@ def test_a_date_only_swap_gives_the_days_flights_to_the_incoming_part_in_the_fle
     write_flight(tmp_path, "A", "2024-03-04 23:00", hours=0.5)
     write_flight(tmp_path, "A", "2024-03-05 00:30")
     register = ["X,1,A,L,2024-03-01,2024-03-05", "X,2,A,L,2024-03-05,"]
-    rows = assemble("SELECT serial_number, hours FROM lives", register=register, settings='timezone = "Pacific/Auckland"')
+    rows = assemble(
+        "SELECT serial_number, hours FROM lives", register=register, settings='timezone = "Pacific/Auckland"'
+    )
     assert rows == [("1", 0.5), ("2", 1.0)]
 
 
@@ -101,7 +103,10 @@ def test_identifiers_match_whatever_their_case_and_keep_their_zeros(assemble, tm
 def test_successive_exports_of_a_register_are_one_register(assemble, tmp_path):
     write(tmp_path, "inbox/registers/older.csv", REGISTER, "X,1,A,L,2024-03-01,")
     register = ["X,1,A,L,2024-03-01,2024-03-05", "X,2,A,L,2024-03-05,"]
-    assert assemble("SELECT outcome FROM lives", "FROM data_issues", register=register) == [[("shelf",), ("installed",)], []]
+    assert assemble("SELECT outcome FROM lives", "FROM data_issues", register=register) == [
+        [("shelf",), ("installed",)],
+        [],
+    ]
 
 
 def test_the_log_fills_in_flying_that_has_no_recording(assemble, tmp_path):
@@ -122,7 +127,12 @@ def test_the_registers_hours_count_only_where_the_flying_records_say_nothing(ass
     rows = assemble(
         "SELECT hours, hours_before, flights, estimated FROM lives",
         header=f"{REGISTER},hours_flown,hours_before",
-        register=["X,1,A,L,2024-03-01,,999,", "X,2,A,R,2022-01-01,,500,", "X,3,A,C,2024-03-01,,,70", "X,4,B,L,2024-03-01,,8,"],
+        register=[
+            "X,1,A,L,2024-03-01,,999,",
+            "X,2,A,R,2022-01-01,,500,",
+            "X,3,A,C,2024-03-01,,,70",
+            "X,4,B,L,2024-03-01,,8,",
+        ],
     )
     assert rows == [(4, 0, 4, False), (500, 0, 500, False), (74, 70, 74, False), (8, 0, 8, False)]
 
@@ -136,7 +146,9 @@ def test_flying_from_long_before_the_records_is_estimated_and_marked(assemble):
 def test_later_records_are_unseen(assemble, tmp_path):
     fly_daily(tmp_path, "A")
     register = ["X,1,A,L,2024-03-01,2024-03-09", "X,2,A,L,2024-03-09,"]
-    rows = assemble("SELECT outcome, flights FROM lives", register=register, removals=["X,1,2024-03-09,"], as_of="2024-03-05")
+    rows = assemble(
+        "SELECT outcome, flights FROM lives", register=register, removals=["X,1,2024-03-09,"], as_of="2024-03-05"
+    )
     assert rows == [("installed", 5)]
 
 
@@ -167,22 +179,46 @@ def test_the_same_flight_in_two_files_counts_once_and_the_longer_wins(assemble, 
     ("rule", "register", "removals", "where"),
     [
         ("serial_on_one_aircraft", ["X,1,A,L,2024-03-01,", "X,1,A,R,2024-03-05,"], [], [("registers/r.csv", 2)]),
-        ("one_serial_in_a_position", ["X,1,A,L,2024-03-01,", "X,2,A,L,2024-03-05,"], [], [("registers/r.csv", n) for n in (2, 3)]),
-        ("removed_after_installed", ["X,1,A,L,2024-03-01,", "X,2,A,R,2024-03-05,2024-03-02"], [], [("registers/r.csv", 3)]),
+        (
+            "one_serial_in_a_position",
+            ["X,1,A,L,2024-03-01,", "X,2,A,L,2024-03-05,"],
+            [],
+            [("registers/r.csv", n) for n in (2, 3)],
+        ),
+        (
+            "removed_after_installed",
+            ["X,1,A,L,2024-03-01,", "X,2,A,R,2024-03-05,2024-03-02"],
+            [],
+            [("registers/r.csv", 3)],
+        ),
         ("removal_has_an_installation", ["X,1,A,L,2024-03-01,"], ["X,9,2024-03-05,"], [("removals/r.csv", 2)]),
-        ("removal_logged_once", ["X,1,A,L,2024-03-01,"], ["X,1,2024-03-05,", "X,1,2024-03-06,"], [("removals/r.csv", 3)]),
-        ("removal_agrees_with_register", ["X,1,A,L,2024-03-01,2024-03-25"], ["X,1,2024-03-05,"], [("removals/r.csv", 2)]),
+        (
+            "removal_logged_once",
+            ["X,1,A,L,2024-03-01,"],
+            ["X,1,2024-03-05,", "X,1,2024-03-06,"],
+            [("removals/r.csv", 3)],
+        ),
+        (
+            "removal_agrees_with_register",
+            ["X,1,A,L,2024-03-01,2024-03-25"],
+            ["X,1,2024-03-05,"],
+            [("removals/r.csv", 2)],
+        ),
         ("tail_is_known", ["X,1,A,L,2024-03-01,", "X,2,Z,L,2024-03-01,"], [], [("registers/r.csv", 3)]),
     ],
 )
 def test_records_that_disagree_are_named(assemble, rule, register, removals, where):
-    found = assemble("SELECT rule, path, line FROM data_issues", register=register, removals=removals, log=["A,2024-03-02,1,1"])
+    found = assemble(
+        "SELECT rule, path, line FROM data_issues", register=register, removals=removals, log=["A,2024-03-02,1,1"]
+    )
     assert found == [(rule, *each) for each in where]
 
 
 def test_misspelt_names_in_the_settings_are_named(assemble, tmp_path):
     write(tmp_path, "systems/s.toml", 'top = "t"', 'gates.t = { any = ["l", "LL"] }')
-    found = assemble("SELECT path, message FROM data_issues", register=["X,1,A,L,2024-03-01,"], settings="parts.Y.min_flights = 1")
+    found = assemble(
+        "SELECT path, message FROM data_issues", register=["X,1,A,L,2024-03-01,"], settings="parts.Y.min_flights = 1"
+    )
     assert [path for path, _ in found] == ["../fleet.toml", "../systems/s.toml"]
     assert "part number Y" in found[0][1]
     assert found[1][1].startswith("LL is neither")
@@ -192,7 +228,14 @@ def test_removal_rates_divide_by_the_hours_flown_at_that_age(assemble):
     rows = assemble(
         "SELECT hours_from, lives, exposure_hours, wear_out_removals, removals_per_1000_hours FROM removal_rates",
         header=f"{REGISTER},hours_flown,hours_before",
-        register=["X,1,A,L,2023-01-01,2024-01-01,50,", "X,2,B,L,2023-01-01,2024-01-01,1000,", "X,3,C,L,2023-01-01,,100,850"],
+        register=[
+            "X,1,A,L,2023-01-01,2024-01-01,50,",
+            "X,2,B,L,2023-01-01,2024-01-01,1000,",
+            "X,3,C,L,2023-01-01,,100,850",
+        ],
         removals=["X,1,2024-01-01,", "X,2,2024-01-01,"],
     )
-    assert (rows[0], rows[9]) == ((0, 2, 150, 1, pytest.approx(1000 / 150)), (900, 2, 150, 1, pytest.approx(1000 / 150)))
+    assert (rows[0], rows[9]) == (
+        (0, 2, 150, 1, pytest.approx(1000 / 150)),
+        (900, 2, 150, 1, pytest.approx(1000 / 150)),
+    )

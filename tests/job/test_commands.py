@@ -24,7 +24,9 @@ def test_a_run_says_what_it_found_and_that_it_is_simulated(ran, _small_fleet):
 
 def test_demo_runs_and_never_overwrites_another_folder(tmp_path):
     assert fleetlife("demo", tmp_path / "new", "--aircraft", 2, "--days", 20).returncode == 0
-    assert table(tmp_path / "new", "SELECT count(*) AS n, bool_and(status = 'no_evidence') AS none FROM part_rul").iloc[0].tolist() == [12, True]
+    assert table(tmp_path / "new", "SELECT count(*) AS n, bool_and(status = 'no_evidence') AS none FROM part_rul").iloc[
+        0
+    ].tolist() == [12, True]
     before = snapshot(tmp_path)
     refused = fleetlife("demo", tmp_path / "new", "--seed", 1)
     assert (refused.returncode, "not empty" in refused.stderr) == (2, True)
@@ -50,14 +52,21 @@ def test_a_bad_file_is_named_with_its_line_and_the_rest_runs(tmp_path):
     process = fleetlife("run", tmp_path)
     assert process.returncode == 0
     assert all(word in process.stderr for word in ("registers/bad.csv", "line 3", "last spring"))
-    assert table(tmp_path, "SELECT path, line FROM data_issues WHERE severity = 'error'").to_numpy().tolist() == [["registers/bad.csv", 3]]
+    assert table(tmp_path, "SELECT path, line FROM data_issues WHERE severity = 'error'").to_numpy().tolist() == [
+        ["registers/bad.csv", 3]
+    ]
     assert table(tmp_path, "SELECT serial_number, age_hours FROM part_rul").to_numpy().tolist() == [["[bold]1", 1]]
 
 
 @pytest.mark.parametrize(
     ("path", "text", "options", "message"),
     [
-        ("fleet.toml", "[parts.X]\nmin_flight = 3", [], "line 2: parts.X.min_flight: unknown key; did you mean min_flights?"),
+        (
+            "fleet.toml",
+            "[parts.X]\nmin_flight = 3",
+            [],
+            "line 2: parts.X.min_flight: unknown key; did you mean min_flights?",
+        ),
         ("systems/a.toml", 'top = "t"\ngates.t = { any = ["t"] }', [], "a.toml: the gates form a cycle"),
         ("fleet.toml", "", ["--as-of", "yesterday"], "is no date"),
     ],
@@ -94,7 +103,9 @@ def test_the_backtest_scores_every_method_on_the_same_forecasts_and_changes_none
     process = fleetlife("backtest", copy)
     assert process.returncode == 0, process.stderr
     assert "Pinball loss" in process.stdout
-    scores = table(copy, "FROM backtest_scores WHERE metric = 'pinball_loss' AND part_number = 'HT-ACT'").set_index(["scheme", "method"])
+    scores = table(copy, "FROM backtest_scores WHERE metric = 'pinball_loss' AND part_number = 'HT-ACT'").set_index(
+        ["scheme", "method"]
+    )
     assert set(scores.loc["replay"].index) == {"chosen", "usage", "age", "paper"}
     assert scores.loc["replay", "forecasts"].nunique() == 1
     assert scores.loc["leave_one_out", "forecasts"].tolist() == [18] * 3

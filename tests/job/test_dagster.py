@@ -1,7 +1,6 @@
 """The asset graph, its partitions and its schedule: in process, and through the UI in a browser."""
 
 import os
-import shutil
 import signal
 import socket
 import subprocess
@@ -27,14 +26,21 @@ def materialise(folder, instance, name, **options):
     definitions = build_definitions(folder)
     assets = list(definitions.assets)
     result = dg.materialize(assets, selection=[name], resources=definitions.resources, instance=instance, **options)
-    return {key: each.value for key, each in result.get_asset_materialization_events()[-1].materialization.metadata.items()}
+    return {
+        key: each.value for key, each in result.get_asset_materialization_events()[-1].materialization.metadata.items()
+    }
 
 
 def test_a_run_fills_its_partitions_and_records_its_checks(copy, instance):
     assert instance.get_dynamic_partitions("tails") == ["T01", "T02", "T03"]
     assert instance.get_materialized_partitions(dg.AssetKey("system_rul")) == {"T01", "T02", "T03"}
     assert "2024-05-01" in instance.get_materialized_partitions(dg.AssetKey("hums_recordings"))
-    assert instance.get_latest_asset_check_evaluation_record(dg.AssetCheckKey(dg.AssetKey("part_rul"), "risk_is_a_distribution")).status.value == "SUCCEEDED"
+    assert (
+        instance.get_latest_asset_check_evaluation_record(
+            dg.AssetCheckKey(dg.AssetKey("part_rul"), "risk_is_a_distribution")
+        ).status.value
+        == "SUCCEEDED"
+    )
     assert not instance.telemetry_enabled
 
 

@@ -7,7 +7,13 @@ from scipy import stats
 
 HOURS = f"{REGISTER},hours_flown"
 LIVES = stats.weibull_min(3, scale=1000).ppf((np.arange(300) + 0.5) / 300).round(1)
-ECS = ['top = "loss"', "[gates]", 'loss = { all = ["left", "right"] }', 'left = { any = ["PCV1", "TCV1"] }', 'right = { any = ["PCV2", "TCV2"] }']
+ECS = [
+    'top = "loss"',
+    "[gates]",
+    'loss = { all = ["left", "right"] }',
+    'left = { any = ["PCV1", "TCV1"] }',
+    'right = { any = ["PCV2", "TCV2"] }',
+]
 
 
 def forecast(folder, *installed, query="FROM part_rul", header=HOURS):
@@ -21,7 +27,9 @@ def test_many_removals_give_the_conditional_weibull_law(tmp_path):
     [part] = forecast(tmp_path, "PUMP,1,A,P,2021-01-01,,600").itertuples()
     law = stats.weibull_min(3, scale=1000)
     expected = law.isf(law.sf(600) * np.array([0.95, 0.5, 0.05, 0.01])) - 600
-    assert [part.hours_p05, part.hours_p50, part.hours_p95, part.hours_at_risk_level] == pytest.approx(expected, rel=0.025)
+    assert [part.hours_p05, part.hours_p50, part.hours_p95, part.hours_at_risk_level] == pytest.approx(
+        expected, rel=0.025
+    )
     assert (part.method, part.status) == ("age", "too_few_recordings, flights_unknown")
     assert np.isnan(part.flights_p50)
 
@@ -29,7 +37,9 @@ def test_many_removals_give_the_conditional_weibull_law(tmp_path):
 def test_with_no_removals_there_is_no_number(tmp_path):
     write(tmp_path, "inbox/registers/r.csv", HOURS, "PUMP,1,A,P,2021-01-01,,600")
     with run_in_memory(tmp_path) as store:
-        assert store.rows("SELECT method, status, hours_p05, days_p50 FROM part_rul") == [(None, "no_evidence", None, None)]
+        assert store.rows("SELECT method, status, hours_p05, days_p50 FROM part_rul") == [
+            (None, "no_evidence", None, None)
+        ]
         assert store.rows("SELECT status, hours_p50, driver_position FROM system_rul") == [("no_evidence", None, None)]
         assert not store.rows("SELECT risk FROM part_risk UNION ALL SELECT risk FROM system_risk")
 
@@ -71,7 +81,12 @@ def test_a_value_beyond_the_horizon_is_null(tmp_path):
 
 def test_a_fault_flags_the_forecasts_that_it_touches_and_no_others(tmp_path):
     write_worn_fleet(tmp_path, LIVES[::10])
-    rows = ["PUMP,1,A,P,2021-01-01,,10", "PUMP,1,B,P,2021-06-01,,10", "PUMP,2,C,P,2021-01-01,,10", "PUMP,3,D,P,2021-01-01,,2500"]
+    rows = [
+        "PUMP,1,A,P,2021-01-01,,10",
+        "PUMP,1,B,P,2021-06-01,,10",
+        "PUMP,2,C,P,2021-01-01,,10",
+        "PUMP,3,D,P,2021-01-01,,2500",
+    ]
     status = forecast(tmp_path, *rows).set_index("tail_number")["status"]
     assert status.str.contains("record_conflict").to_dict() == {"B": True, "C": False, "D": False}
     assert status.str.contains("beyond_experience").to_dict() == {"B": False, "C": False, "D": True}
@@ -90,9 +105,13 @@ def test_other_removals_add_their_rate_to_the_risk(tmp_path):
     write_worn_fleet(tmp_path, LIVES[::10])
     write(tmp_path, "inbox/removals/other.csv", REMOVALS, "PUMP,B1,2022-01-01,BIRD")
     write(tmp_path, "fleet.toml", 'parts.PUMP.excluded_codes = ["BIRD"]')
-    curve = forecast(tmp_path, "PUMP,1,A,P,2021-01-01,,100", "PUMP,B1,B,P,2021-01-01,2022-01-01,300", query="FROM part_risk")
+    curve = forecast(
+        tmp_path, "PUMP,1,A,P,2021-01-01,,100", "PUMP,B1,B,P,2021-01-01,2022-01-01,300", query="FROM part_risk"
+    )
     rate = 1 / (LIVES[::10].sum() + 400)
-    np.testing.assert_allclose(1 - curve["risk_all_causes"], (1 - curve["risk"]) * np.exp(-rate * curve["hours_ahead"]), atol=1e-12)
+    np.testing.assert_allclose(
+        1 - curve["risk_all_causes"], (1 - curve["risk"]) * np.exp(-rate * curve["hours_ahead"]), atol=1e-12
+    )
 
 
 @pytest.fixture
@@ -115,7 +134,10 @@ def ecs(tmp_path):
     return run
 
 
-VALVES = [f"{name[:3]},{name},A,{name},2021-01-01,,{age}" for name, age in {"PCV1": 900, "TCV1": 100, "PCV2": 300, "TCV2": 600}.items()]
+VALVES = [
+    f"{name[:3]},{name},A,{name},2021-01-01,,{age}"
+    for name, age in {"PCV1": 900, "TCV1": 100, "PCV2": 300, "TCV2": 600}.items()
+]
 
 
 def either(one, other):

@@ -36,7 +36,9 @@ def test_an_archived_flight_stays_and_an_emptied_file_withdraws_it(fleet):
     (fleet / "inbox/hums/A/one.csv").unlink()
     (fleet / "inbox/hums/A/two.csv").write_text("")
     run_night(fleet)
-    assert table(fleet, "SELECT path, present FROM flights JOIN files USING (path)").to_numpy().tolist() == [["hums/A/one.csv", False]]
+    assert table(fleet, "SELECT path, present FROM flights JOIN files USING (path)").to_numpy().tolist() == [
+        ["hums/A/one.csv", False]
+    ]
 
 
 def test_an_unmounted_inbox_erases_nothing_but_a_table_taken_away_is_withdrawn(fleet):

@@ -12,7 +12,10 @@ from resources.trees import load_systems
     ("text", "message"),
     [
         ("[forcast]\nparticles = 500", "line 1: forcast: unknown key; did you mean forecast"),
-        ('# method = "age"\n[parts."A.1"]\n\nmethod = "magic"', "line 4: parts.A.1.method: Input should be 'auto', 'age' or 'usage', not 'magic'"),
+        (
+            '# method = "age"\n[parts."A.1"]\n\nmethod = "magic"',
+            "line 4: parts.A.1.method: Input should be 'auto', 'age' or 'usage', not 'magic'",
+        ),
         ("[parts.A]\nmin_flights = 1\n[parts.B]\nmin_flights = -1", "line 4: parts.B.min_flights"),
         ("[parts.A]\nprior = { shap = 2, design_life_hours = 9 }", "did you mean shape"),
         ("[forecast]\nrisk_level = 99", "line 2: forecast.risk_level"),
@@ -20,7 +23,7 @@ from resources.trees import load_systems
         ('[schedule]\ncron = "nightly"', "no cron line"),
         ('timezone = "Mars/Olympus"', "line 1: timezone"),
         ('[missions]\nincrement_families = ["gama"]', "did you mean gamma"),
-        ('[hums.derived]\nx = "__import__(\'os\').getcwd()"', "hums.derived"),
+        ("[hums.derived]\nx = \"__import__('os').getcwd()\"", "hums.derived"),
         ("[parts.a]\n[parts.A]", "two sections"),
         ("seed = 1\nname = unquoted", "line 2"),
     ],
@@ -40,14 +43,20 @@ def test_a_folder_that_is_no_fleet_is_refused(tmp_path):
 
 def test_a_part_number_has_its_own_keys_over_the_shared_ones():
     settings = Settings(parts={"*": {"min_flights": 5, "method": "age"}, "ht-act": {"min_flights": 50}})
-    assert (settings.part("HT-ACT").min_flights, settings.part("HT-ACT").method, settings.part("X").min_flights) == (50, "age", 5)
+    assert (settings.part("HT-ACT").min_flights, settings.part("HT-ACT").method, settings.part("X").min_flights) == (
+        50,
+        "age",
+        5,
+    )
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_files_saved_by_notepad(tmp_path, encoding):
     (tmp_path / "systems").mkdir()
     (tmp_path / "fleet.toml").write_bytes('name = "Aéro"\r\n'.encode(encoding))
-    (tmp_path / "systems/Fuel.TOML").write_bytes('top = "t"\r\n[gates]\r\nT = { at_least = 2, of = ["é", "b ", "C"] }'.encode(encoding))
+    (tmp_path / "systems/Fuel.TOML").write_bytes(
+        'top = "t"\r\n[gates]\r\nT = { at_least = 2, of = ["é", "b ", "C"] }'.encode(encoding)
+    )
     assert load_settings(tmp_path).name == "Aéro"
     assert load_systems(tmp_path)["Fuel"].probability({"É": 0.5, "B": 0.5, "C": 0.5}) == 0.5
 

@@ -31,23 +31,37 @@ def run(simulated, *queries, last=part_rul, as_of=None, **settings):
 def test_usage_comes_close_to_the_true_model_and_the_literal_paper_does_not():
     forecasts = measure(FLEET, seed=5)
     quantiles = ["flights_p05", "flights_p50", "flights_p95"]
-    loss = {name: metrics.pinball_loss(rows[quantiles], [0.05, 0.5, 0.95], rows["flights_left"]) for name, rows in forecasts.groupby("method")}
+    loss = {
+        name: metrics.pinball_loss(rows[quantiles], [0.05, 0.5, 0.95], rows["flights_left"])
+        for name, rows in forecasts.groupby("method")
+    }
     assert loss["fleetlife"] < 1.2 * loss["true model"]
     assert loss["fleetlife"] < 0.6 * min(loss["age"], loss["paper"])
 
 
 @pytest.mark.parametrize(
     ("wear", "expected"),
-    [("work", {("work", "mean", 1)}), ("cubic", {("work", "mean", 3)}), ("two_drivers", {("work", "mean", 1), ("roll_rate", "variance", 1)})],
+    [
+        ("work", {("work", "mean", 1)}),
+        ("cubic", {("work", "mean", 3)}),
+        ("two_drivers", {("work", "mean", 1), ("roll_rate", "variance", 1)}),
+    ],
 )
 def test_what_drives_wear_is_found(wear, expected):
-    drivers, choice = run(simulate(wear=wear, threshold_spread=0.02), "FROM wear_drivers WHERE share > 0.2", "FROM method_choices", last=method_choices)
+    drivers, choice = run(
+        simulate(wear=wear, threshold_spread=0.02),
+        "FROM wear_drivers WHERE share > 0.2",
+        "FROM method_choices",
+        last=method_choices,
+    )
     assert set(zip(drivers["signal"], drivers["moment"], drivers["power"], strict=True)) == expected
     assert choice["method"].item() == "usage"
 
 
 def test_where_no_signal_relates_to_wear_age_is_used():
-    [choice] = run(simulate(wear="hours", thresholds="weibull", threshold_spread=0.25), "FROM method_choices", last=method_choices)
+    [choice] = run(
+        simulate(wear="hours", thresholds="weibull", threshold_spread=0.25), "FROM method_choices", last=method_choices
+    )
     assert (choice["method"].item(), choice["usage_weight"].item()) == ("age", 0)
     assert choice["reason"].item().startswith("Usage does not beat age")
 
@@ -100,7 +114,10 @@ def test_changing_records_after_the_as_of_date_changes_no_forecast(rng):
         removals=first.removals[first.removals["removed_at"] <= as_of],
         flight_hours=log.assign(hours=log["hours"].where(log["date"] <= as_of.date(), 9)),
     )
-    queries = [f"FROM {name} ORDER BY ALL" for name in ("part_rul", "part_risk", "feature_ranking", "mission_types", "method_choices")]
+    queries = [
+        f"FROM {name} ORDER BY ALL"
+        for name in ("part_rul", "part_risk", "feature_ranking", "mission_types", "method_choices")
+    ]
     one, other = (run(each, *queries, as_of=as_of.to_pydatetime()) for each in (first, second))
     assert set(one[0]["method"]) == {"usage"}
     for rows, same in zip(one, other, strict=True):

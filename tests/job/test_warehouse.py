@@ -35,7 +35,10 @@ def test_a_copy_alone_holds_the_contract_with_every_column_described(ran, tmp_pa
     for name, wanted in CONTRACT.items():
         assert set(wanted.split()) <= set(columns.loc[columns["table_name"] == name, "column_name"])
     assert columns["comment"].notna().all()
-    relations = table(tmp_path, "SELECT table_name, comment FROM duckdb_tables() UNION SELECT view_name, comment FROM duckdb_views() WHERE NOT internal")
+    relations = table(
+        tmp_path,
+        "SELECT table_name, comment FROM duckdb_tables() UNION SELECT view_name, comment FROM duckdb_views() WHERE NOT internal",
+    )
     assert relations["comment"].notna().all()
     empty = {name for name in relations["table_name"] if table(tmp_path, f"FROM {name} LIMIT 1").empty}
     assert empty == {"data_issues", "backtest_scores", "backtest_forecasts", "backtest_projections"}
@@ -48,10 +51,23 @@ def test_the_file_has_the_storage_version_of_duckdb_1_0(ran):
 def test_cumulative_features_and_their_ranking_agree_with_pandas_on_the_files(ran):
     serial, life = table(ran, "SELECT serial_number, life FROM lives WHERE outcome = 'wear_out' LIMIT 1").iloc[0]
     keys = [serial, int(life)]
-    paths = table(ran, "SELECT path FROM part_flights JOIN flights USING (flight_id) WHERE serial_number = ? AND life = ? ORDER BY started_at", keys)["path"]
+    paths = table(
+        ran,
+        "SELECT path FROM part_flights JOIN flights USING (flight_id) WHERE serial_number = ? AND life = ? ORDER BY started_at",
+        keys,
+    )["path"]
     flights = [pd.read_csv(ran / "inbox" / each, parse_dates=["timestamp"]) for each in paths]
-    expected = np.cumsum([(f["stab_position"] * f["hinge_moment"]).var(ddof=0) * np.ptp(f["timestamp"]).total_seconds() / 3600 for f in flights])
-    stored = table(ran, "FROM cumulative_features WHERE serial_number = ? AND life = ? AND signal = 'work' AND moment = 'variance' ORDER BY started_at", keys)
+    expected = np.cumsum(
+        [
+            (f["stab_position"] * f["hinge_moment"]).var(ddof=0) * np.ptp(f["timestamp"]).total_seconds() / 3600
+            for f in flights
+        ]
+    )
+    stored = table(
+        ran,
+        "FROM cumulative_features WHERE serial_number = ? AND life = ? AND signal = 'work' AND moment = 'variance' ORDER BY started_at",
+        keys,
+    )
     np.testing.assert_allclose(stored["value"], expected)
     ranking = table(
         ran,
@@ -97,7 +113,12 @@ def analyst(folder, statement, read_only=False):
         f"import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only={read_only}); c.execute({statement!r}); "
         "print('ready', flush=True); input(); print(c.execute('SELECT count(*) FROM part_rul').fetchall()[0][0])"
     )
-    process = subprocess.Popen([sys.executable, "-c", script, folder / "warehouse.duckdb"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+    process = subprocess.Popen(
+        [sys.executable, "-c", script, folder / "warehouse.duckdb"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+    )
     assert process.stdout.readline() == "ready\n"
     return process
 

@@ -31,7 +31,9 @@ def test_real_lives_agree_with_lifelines(public_data, name, shape, scale):
 
 def test_censored_lives_agree_with_scipy(rng):
     life, seen = 900 * rng.weibull(2.5, 200), rng.uniform(100, 1200, 200)
-    shape, _, scale = stats.weibull_min.fit(stats.CensoredData.right_censored(np.minimum(life, seen), life > seen), floc=0)
+    shape, _, scale = stats.weibull_min.fit(
+        stats.CensoredData.right_censored(np.minimum(life, seen), life > seen), floc=0
+    )
     fit = fit_weibull(np.minimum(life, seen), life <= seen)
     assert (fit.shape, fit.scale) == pytest.approx((shape, scale), rel=1e-4)
 
@@ -61,7 +63,11 @@ def test_intervals_from_eight_removals_are_honest_and_the_plug_in_fit_is_not(rng
         zone = HazardZone.weibull(*draw_weibulls(Sample.of(life, [True] * 8), 100, rng))
         fit = fit_weibull(life, [True] * 8)
         posterior.append(np.diff(stats.weibull_min(3, scale=500).cdf(zone.quantiles([0.05, 0.95]))))
-        plug_in.append(np.diff(stats.weibull_min(3, scale=500).cdf(stats.weibull_min(fit.shape, scale=fit.scale).ppf([0.05, 0.95]))))
+        plug_in.append(
+            np.diff(
+                stats.weibull_min(3, scale=500).cdf(stats.weibull_min(fit.shape, scale=fit.scale).ppf([0.05, 0.95]))
+            )
+        )
     assert np.mean(posterior) == pytest.approx(0.9, abs=0.02)
     assert np.mean(plug_in) < 0.85
 
@@ -95,10 +101,17 @@ def test_evidence_agrees_with_numerical_integration(rng):
 
 @pytest.mark.parametrize(
     ("family", "law"),
-    [("weibull", stats.weibull_min(5, scale=2e6)), ("lognormal", stats.lognorm(0.4, scale=3e-3)), ("normal", stats.norm(400, 90))],
+    [
+        ("weibull", stats.weibull_min(5, scale=2e6)),
+        ("lognormal", stats.lognorm(0.4, scale=3e-3)),
+        ("normal", stats.norm(400, 90)),
+    ],
 )
 def test_a_zone_recovers_its_law_through_censoring_and_late_entry(family, law, rng):
-    threshold, entry = law.rvs(3000, random_state=rng), law.median() * rng.uniform(0, 1, 3000) * (rng.random(3000) < 0.4)
+    threshold, entry = (
+        law.rvs(3000, random_state=rng),
+        law.median() * rng.uniform(0, 1, 3000) * (rng.random(3000) < 0.4),
+    )
     end = np.minimum(threshold, entry + law.median() * rng.uniform(0, 2, 3000))
     seen = threshold > entry
     zone = fit_hazard_zone(Sample.of(end[seen], (end == threshold)[seen], entry[seen]), 200, rng)

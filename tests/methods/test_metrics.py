@@ -44,8 +44,12 @@ def test_censored_scores_match_those_of_the_whole_lives(censored):
     weights, quantiles = metrics.censoring_weights(observed, failed, limit), np.tile([20, 80, 170], (len(life), 1))
     assert limit == pytest.approx(200, rel=0.05)
     whole = metrics.pinball_loss(quantiles, [0.05, 0.5, 0.95], np.minimum(life, limit))
-    assert metrics.pinball_loss(quantiles, [0.05, 0.5, 0.95], np.minimum(observed, limit), weights) == pytest.approx(whole, rel=0.02)
-    assert metrics.brier_score(np.full(len(life), 0.2), 100, observed, failed) == pytest.approx(np.mean((0.2 - (life <= 100)) ** 2), rel=0.02)
+    assert metrics.pinball_loss(quantiles, [0.05, 0.5, 0.95], np.minimum(observed, limit), weights) == pytest.approx(
+        whole, rel=0.02
+    )
+    assert metrics.brier_score(np.full(len(life), 0.2), 100, observed, failed) == pytest.approx(
+        np.mean((0.2 - (life <= 100)) ** 2), rel=0.02
+    )
     assert metrics.missed_removals(quantiles[:, 1], observed, weights) == pytest.approx(np.mean(life < 80), abs=0.01)
 
 

@@ -49,7 +49,9 @@ def test_a_skewed_law_is_recovered_whichever_way_it_leans(sign, rng):
     law = fit_increment_law(flown)
     pool = law.pool(flown)
     assert law.family in ("gumbel_r", "gamma")
-    assert np.quantile(sign * pool, [0.1, 0.5, 0.9]) == pytest.approx(stats.lognorm(0.5, scale=1e6).ppf([0.1, 0.5, 0.9]), rel=0.05)
+    assert np.quantile(sign * pool, [0.1, 0.5, 0.9]) == pytest.approx(
+        stats.lognorm(0.5, scale=1e6).ppf([0.1, 0.5, 0.9]), rel=0.05
+    )
     assert (np.argsort(pool) == np.argsort(flown)).all()
 
 

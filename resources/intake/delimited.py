@@ -1,0 +1,166 @@
+"""Delimited text: finding the header and the delimiter, then reading the rows."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from resources.intake import limits
+from resources.intake.results import Unreadable
+from resources.intake.sheets import HeaderScore, Sheet, best_row, check_width, from_rows
+from resources.intake.source import Source
+from resources.intake.text import to_utf8
+
+SPACES = " "
+CUT_SHORT = "the last line is cut short, and is left out"
+_DELIMITERS = (",", ";", "\t", "|", SPACES)
+_HEAD_BYTES = 1 << 18
+# Quoted text, or a date with its time, or a word with its unit in brackets.
+_WORD = re.compile(r'"([^"]*)"|(\d\S*[-/.]\d+ \d\d?:\d\d\S*(?: [AP]M\b)?|\S+(?: [(\[][^)\]]*[)\]])?)')
+_DATA_ROW = re.compile(r'\s*"?[-+]?\d')
+# For a header: the columns to read, and those of them that are not numbers.
+ColumnPlan = Callable[[Sequence[str]], tuple[list[int], set[int]]]
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    if delimiter == SPACES:
+        return [quoted or word for quoted, word in _WORD.findall(line)]
+    cells = line.split(delimiter)
+    if '"' in line:
+        with suppress(csv.Error):
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    return [cell.strip() for cell in cells]
+
+
+def _find_header(head: list[str], score: HeaderScore, rows_start_with_digits: bool) -> tuple[int, str] | None:
+    best, found, data_rows = 0.0, None, 0
+    for at, line in enumerate(head):
+        if rows_start_with_digits and _DATA_ROW.match(line):
+            if found and (data_rows := data_rows + 1) >= 3:
+                break
+            continue
+        for delimiter in (each for each in _DELIMITERS if each in line):
+            check_width(line.count(delimiter) if delimiter != SPACES else 0, at + 1)
+            rival = found is not None and delimiter == SPACES and found[0] == at
+            splits = [split(line, delimiter), *([re.split(r"\s{2,}", line.strip())] if delimiter == SPACES else [])]
+            if not rival and (points := max(map(score, splits))) > best:
+                best, found = points, (at, delimiter)
+    return found
+
+
+def _spaced_rows(lines: list[str], score: HeaderScore) -> list[list[str]]:
+    """The first line is the header. Text set out in columns is cut at its gutters, so a blank cell keeps its place."""
+    lines = [line if line.strip(" -=+") else "" for line in lines]
+    rows, wide = [split(line, SPACES) for line in lines], re.split(r"\s{2,}", lines[0].strip())
+    header = rows[0] = wide if wide != rows[0] and score(wide) >= score(rows[0]) else rows[0]
+    if (
+        any(len(row) not in (0, len(header)) for row in rows)
+        and len(lines) * max(map(len, lines)) < limits.MAX_SHEET_CELLS
+    ):
+        inked = "".join(np.where((np.array(lines)[:, None].view(np.uint32) > 32).any(axis=0), "x", " "))
+        for column in (r"x+(?: x+)*", r"x+"):
+            spans = [match.span() for match in re.finditer(column, inked)]
+            if [lines[0][start:end].strip() for start, end in spans] == header:
+                return [[line[start:end].strip().strip('"') for start, end in spans] for line in lines]
+    return rows
+
+
+def _whole_rows(text: str, delimiter: str) -> tuple[list[list[str]], list[int]]:
+    """Rows and their first lines, where a quoted cell may hold line breaks."""
+    reader, rows, lines = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), [], [1]
+    try:
+        for row in reader:
+            if any(
+                "\n" in cell and cell.rstrip().rpartition("\n")[2].count(delimiter) >= max(len(rows[-1]) - 1, 2)
+                for cell in row
+                if rows
+            ):
+                raise csv.Error("a quote opens here and swallows the rows below")
+            rows.append([cell.strip() for cell in row])
+            lines.append(reader.line_num + 1)
+    except csv.Error as error:
+        raise Unreadable(f"{error}; mend the quotes", lines[-1]) from None
+    return rows, lines[:-1]
+
+
+def _read_fast(data: memoryview, header: list[str], delimiter: str, plan: ColumnPlan) -> dict[int, pa.Array] | None:
+    """By Arrow: as numbers if all are clean, else as text. None where a row has the wrong number of fields."""
+    wanted, not_numbers = plan(header)
+    for text in (not_numbers, set(wanted)) if delimiter != ";" else (set(wanted),):
+        with suppress(pa.ArrowInvalid):
+            table = pyarrow.csv.read_csv(
+                pa.py_buffer(data),
+                pyarrow.csv.ReadOptions(
+                    column_names=list(map(str, range(len(header)))), use_threads=False, block_size=1 << 22
+                ),
+                pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+                pyarrow.csv.ConvertOptions(
+                    column_types={str(n): pa.string() if n in text else pa.float64() for n in wanted},
+                    include_columns=list(map(str, wanted)),
+                ),
+            )
+            columns = {n: column.combine_chunks() for n, column in zip(wanted, table.columns, strict=True)}
+            return {n: pc.utf8_trim_whitespace(each) if n in text else each for n, each in columns.items()}
+    return None
+
+
+def _head(data: bytes) -> list[str]:
+    return (
+        data[:_HEAD_BYTES].decode(errors="ignore").split("\n", limits.HEADER_WITHIN_LINES)[: limits.HEADER_WITHIN_LINES]
+    )
+
+
+def read_table_text(source: Source, score: HeaderScore) -> Sheet | None:
+    """A table that people keep: cells may span lines, and rows may leave off their empty cells. None without a header."""
+    data, assumed = to_utf8(source.data, source.setting("encoding"))
+    # A header's cells may be wrapped too, so it is sought with the breaks inside quotes closed up.
+    head = re.sub(r'"[^"]*"', lambda cell: cell[0].replace("\n", " "), "\n".join(_head(data))).split("\n")
+    if not (found := _find_header(head, score, rows_start_with_digits=False)):
+        return None
+    at, delimiter = found
+    if delimiter == SPACES:
+        rows = _spaced_rows(data.decode().split("\n")[at:], score)
+        sheet = from_rows(rows, range(at + 1, at + 1 + len(rows)), 0, pad=True)
+    else:
+        rows, lines = _whole_rows(data.decode(), delimiter)
+        sheet = from_rows(rows, lines, best_row(rows, score)[1], pad=True)
+    return replace(sheet, delimiter=delimiter, assumed_code_page=assumed)
+
+
+def read_recorder_text(source: Source, score: HeaderScore, plan: ColumnPlan) -> Sheet | None:
+    """A recorder's file: a row a line, mostly numbers, and perhaps cut short. None without a header."""
+    data, _ = to_utf8(source.data, source.setting("encoding"))
+    head = _head(data)
+    if not (found := _find_header(head, score, rows_start_with_digits=True)):
+        return None
+    at, delimiter = found
+    header, preamble = (
+        split(head[at], delimiter),
+        [[line] if delimiter == SPACES else split(line, delimiter) for line in head[:at]],
+    )
+    start = sum(len(line.encode()) + 1 for line in head[:at])
+    body, last_line = start + len(head[at].encode()) + 1, data.rfind(b"\n") + 1
+    last = split(data[last_line:].decode(), delimiter)
+    if last_line >= body and any(last) and (len(last) < len(header) or source.data.endswith(b"\0\0")):
+        data = data[:last_line]
+        source.warn(CUT_SHORT, data.count(b"\n") + 1)
+    # A stray quote would make Arrow join lines, so a body with quotes is read line by line.
+    if (
+        delimiter != SPACES
+        and data.find(b'"', body) < 0
+        and (columns := _read_fast(memoryview(data)[body:], header, delimiter, plan))
+    ):
+        lines = at + 2 + np.arange(len(next(iter(columns.values()))))
+        return Sheet(header, at + 1, columns, lines, preamble, delimiter=delimiter)
+    text = data[start:].decode().split("\n")
+    rows = _spaced_rows(text, score) if delimiter == SPACES else [split(line, delimiter) for line in text]
+    return replace(
+        from_rows(rows, range(at + 1, at + 1 + len(rows)), 0, pad=False), preamble=preamble, delimiter=delimiter
+    )
