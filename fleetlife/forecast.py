@@ -73,7 +73,7 @@ class Forecaster:
         def predict(method: str) -> Prediction:
             return self.methods[method].predict(life, outlook, generator_for(outlook.options.seed, method, name))
 
-        ranked = sorted((method for method in self.weights if self.weights[method] > 0), key=lambda m: -self.weights[m])
+        ranked = sorted((method for method in self.methods if self.weights.get(method)), key=lambda m: -self.weights[m])
         predictions = {method: predict(method) for method in ranked}
         if "age" in self.methods and "age" not in predictions and all(p.survival is None for p in predictions.values()):
             predictions["age"] = predict("age")

@@ -14,6 +14,8 @@ from fleetlife.arrays import Bools, Floats
 # A weak prior, log(shape) ~ N(log 3.5, 1): 95% of it lies between 0.5 and 25.
 PRIOR_LOG_SHAPE = float(np.log(3.5))
 _LOG_SHAPES = np.linspace(np.log(0.1), np.log(300), 801)
+# On plain age, wear-out seldom has a shape outside 0.9 to 14.
+_AGE_SHAPE_LOG_SD = 0.7
 _STATED_SHAPE_LOG_SD = 0.2
 
 
@@ -97,7 +99,7 @@ def draw_weibulls(
     if prior is None:
         if not sample.failures:
             raise ValueError("a Weibull law needs a failure or a prior")
-        log_prior = -0.5 * (_LOG_SHAPES - PRIOR_LOG_SHAPE) ** 2
+        log_prior = -0.5 * ((_LOG_SHAPES - PRIOR_LOG_SHAPE) / _AGE_SHAPE_LOG_SD) ** 2
     else:
         sample = Sample.of(
             [*sample.age, prior.scale * np.log(2) ** (1 / prior.shape)], [*sample.failed, True], [*sample.entry, 0.0]

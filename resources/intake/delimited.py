@@ -60,15 +60,14 @@ def _spaced_rows(lines: list[str], score: HeaderScore) -> list[list[str]]:
     lines = [line if line.strip(" -=+") else "" for line in lines]
     rows, wide = [split(line, SPACES) for line in lines], re.split(r"\s{2,}", lines[0].strip())
     header = rows[0] = wide if wide != rows[0] and score(wide) >= score(rows[0]) else rows[0]
-    if (
-        any(len(row) not in (0, len(header)) for row in rows)
-        and len(lines) * max(map(len, lines)) < limits.MAX_SHEET_CELLS
-    ):
+    if len(lines) * max(map(len, lines)) < limits.MAX_SHEET_CELLS:
         inked = "".join(np.where((np.array(lines)[:, None].view(np.uint32) > 32).any(axis=0), "x", " "))
         for column in (r"x+(?: x+)*", r"x+"):
             spans = [match.span() for match in re.finditer(column, inked)]
-            if [lines[0][start:end].strip() for start, end in spans] == header:
-                return [[line[start:end].strip().strip('"') for start, end in spans] for line in lines]
+            cut = [[line[start:end].strip().strip('"') for start, end in spans] for line in lines]
+            # Gutters that are only chance would join cells that the spacing sets apart.
+            if cut[0] == header and not any("  " in cell for row in cut for cell in row):
+                return cut
     return rows
 
 

@@ -51,7 +51,7 @@ def roles(source: Source, header: Sequence[str]) -> dict[str, list[int]]:
 def header_score(source: Source, row: Sequence[str]) -> float:
     """A header names a clock and, unlike a line of metadata, holds few values."""
     named = sum(bool(cell) and not re.match(r"[-+]?\d", cell) for cell in row)
-    if named < 2 or 2 * named <= sum(map(bool, row)) or row[0].endswith((":", "=")):
+    if named < 2 or 2 * named <= sum(map(bool, row)) or any(cell.endswith((":", "=")) for cell in row):
         return 0
     found = roles(source, row)
     return named if any(role in found for role in ("timestamp", "date", "elapsed")) else 0

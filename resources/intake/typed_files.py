@@ -1,72 +1,43 @@
 """Formats whose cells have types: workbooks and Parquet."""
 
-import io
-import re
-import zipfile
+import json
+import subprocess
+import sys
 from dataclasses import replace
-from datetime import timedelta
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from resources.intake import limits
+from resources.intake import limits, workbook_cells
 from resources.intake.archives import is_zip
 from resources.intake.results import Unreadable
 from resources.intake.sheets import HeaderScore, Sheet, best_row, check_width, from_rows
 from resources.intake.source import Source
 
 _PARQUET, _OLD_EXCEL = b"PAR1", b"\xd0\xcf\x11\xe0"
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c\b[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 
 
 def is_typed(data: bytes) -> bool:
     return is_zip(data) or data.startswith((_PARQUET, _OLD_EXCEL))
 
 
-def _cell_text(value: object) -> str:
-    """A whole number loses its `.0`, so that a serial which Excel made a number is a serial again."""
-    if isinstance(value, timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"
-    if isinstance(value, float):
-        return str(int(value)) if value.is_integer() and abs(value) < 1e15 else repr(value)
-    return str(value).strip()
-
-
-def _check_extent(data: bytes) -> None:
-    """The reader sets aside memory for every cell up to the farthest, however few are filled."""
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    for name in (each for each in archive.namelist() if each.startswith("xl/worksheets/")):
-        cells = _FILLED_CELL.findall(archive.read(name))
-        letters = max((column for column, _ in cells), key=lambda column: (len(column), column), default=b"")
-        width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
-        if width * max((int(row) for _, row in cells), default=0) > limits.MAX_SHEET_CELLS:
-            raise Unreadable(f"a sheet spans over {limits.MAX_SHEET_CELLS:,} cells, the limit; clear its stray cells")
-
-
 def _read_workbook(source: Source, score: HeaderScore) -> list[Sheet]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    sheets, wanted = [], source.section.sheet
-    try:
-        if is_zip(source.data):
-            _check_extent(source.data)
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
-        names = [name for name in workbook.sheet_names if not wanted or name.casefold() == wanted.casefold()]
-        if not names:
-            raise Unreadable(
-                f"it has no sheet {wanted!r}, which [{source.kind}] names; it has {', '.join(workbook.sheet_names)}"
-            )
-        for name in names:
-            rows = [
-                list(map(_cell_text, row)) for row in workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            ]
-            points, at = best_row(rows, score)
-            if points:
-                sheets.append(replace(from_rows(rows, range(1, len(rows) + 1), at, pad=True), name=name))
-    except (CalamineError, zipfile.BadZipFile) as error:
-        raise Unreadable(f"the workbook is damaged, half copied or locked by a password ({error})") from None
+    command = [sys.executable, "-P", workbook_cells.__file__, str(limits.MAX_SHEET_CELLS)]
+    reader = subprocess.run(command, input=source.data, capture_output=True, check=False)
+    if reader.returncode:
+        raise Unreadable(
+            "the workbook is damaged, half copied or locked by a password, or a stray cell makes a sheet span over "
+            f"{limits.MAX_SHEET_CELLS:,} cells; open it and save it again"
+        )
+    cells, wanted, sheets = json.loads(reader.stdout), source.section.sheet, []
+    names = [name for name in cells if not wanted or name.casefold() == wanted.casefold()]
+    if not names:
+        raise Unreadable(f"it has no sheet {wanted!r}, which [{source.kind}] names; it has {', '.join(cells)}")
+    for name in names:
+        points, at = best_row(cells[name], score)
+        if points:
+            sheets.append(replace(from_rows(cells[name], range(1, len(cells[name]) + 1), at, pad=True), name=name))
     return sheets
 
 
@@ -75,7 +46,7 @@ def _plain(column: pa.ChunkedArray) -> pa.Array:
     if pa.types.is_floating(cells.type):
         return pc.if_else(pc.is_nan(cells), None, cells.cast(pa.float64()))
     if pa.types.is_duration(cells.type):
-        return pa.array(["" if each is None else _cell_text(each) for each in cells.to_pylist()], pa.string())
+        return pa.array(["" if each is None else workbook_cells.cell_text(each) for each in cells.to_pylist()], pa.string())
     return pc.utf8_trim_whitespace(pc.fill_null(cells.cast(pa.string()), ""))
 
 

@@ -53,7 +53,8 @@ INSERT INTO flight_moments
 WITH weighed AS (
     SELECT flight_id, signal, started_at, mean, variance AS m2,
         coalesce(skewness, 0) * variance ^ 1.5 AS m3, (coalesce(kurtosis, 0) + 3) * variance ^ 2 AS m4,
-        hours / sum(hours ORDER BY started_at) OVER whole AS weight, min(mean) OVER whole AS origin
+        hours * samples / greatest(samples - 1, 1) AS span, span / sum(span ORDER BY started_at) OVER whole AS weight,
+        min(mean) OVER whole AS origin
     FROM work.pieces JOIN inbox.moments USING (path, segment) WHERE joined
     WINDOW whole AS (PARTITION BY flight_id, signal)
 ), moved AS (

@@ -65,7 +65,7 @@ def test_a_month_is_read_again_and_one_tail_is_rematerialised_to_the_same_number
 
 def test_half_a_run_is_not_published(copy, instance):
     materialise(copy, instance, "flights", run_config={"resources": {"fleet": {"config": {"as_of": "2024-06-01"}}}})
-    with pytest.raises(FleetError, match="needs lives, which is missing or out of date"):
+    with pytest.raises(FleetError, match="warehouse needs .*, which is missing or out of date"):
         materialise(copy, instance, "warehouse")
     assert table(copy, "FROM run")["as_of"].item().month > 6
 

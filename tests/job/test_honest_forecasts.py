@@ -150,7 +150,7 @@ def test_the_ecs_follows_its_tree_and_other_parts_are_in_series_with_it(ecs):
     np.testing.assert_allclose(risk["ecs"], expected, atol=2e-3)
     np.testing.assert_allclose(risk["aircraft"], either(expected, risk["CABIN"]), atol=2e-3)
     assert systems.loc["ecs", "hours_p50"] == pytest.approx(np.interp(0.5, risk["ecs"], risk.index))
-    assert systems.loc["ecs", "driver_position"] == "PCV2"
+    assert systems.loc["ecs", "driver_position"] == "PCV1"  # without it the left side would still be sound
 
 
 def test_an_empty_position_counts_as_failed(ecs):

@@ -97,7 +97,7 @@ def test_each_dates_forecasts_are_kept_once_and_scored_when_the_part_comes_off(c
     outcomes = table(copy, "FROM forecast_outcomes WHERE as_of_date = '2024-08-01' AND outcome = 'wear_out'")
     assert len(outcomes) >= 5
     assert (outcomes["hours_since"] > 0).all()
-    assert outcomes["inside_interval"].notna().all()
+    assert (outcomes["inside_interval"].notna() == outcomes["method"].notna()).all()
 
 
 @pytest.fixture
