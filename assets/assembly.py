@@ -71,6 +71,9 @@ def data_issues(fleet: Fleet) -> Metadata:
     named += [
         (f"../systems/{name}.toml", "position", each) for name, tree in fleet.systems.items() for each in tree.events
     ]
+    hums = fleet.settings.hums
+    signals = hums.signals or list(hums.ranges)
+    named += [("../fleet.toml", "signal", name.strip()) for name in dict.fromkeys([*signals, *hums.derived])]
     store.insert("work.named_in_settings", (dict(zip(("path", "kind", "name"), row, strict=True)) for row in named))
     store.execute("INSERT INTO data_issues BY NAME SELECT *, 'reading' AS rule FROM inbox.issues ORDER BY ALL")
     for check in RECORD_CHECKS:

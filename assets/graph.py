@@ -24,7 +24,10 @@ def _spec(stage: Stage, partitions: dg.PartitionsDefinition | None) -> dg.AssetS
         metadata = {"dagster/table_name": table.name, "dagster/column_schema": dg.TableSchema(columns)}
     return dg.AssetSpec(
         stage.name,
-        deps=[parent.name for parent in stage.after],
+        deps=[
+            dg.AssetDep(parent.name, partition_mapping=dg.AllPartitionMapping() if partitions else None)
+            for parent in stage.after
+        ],
         description=stage.description,
         group_name=stage.group,
         kinds={"duckdb"},

@@ -28,7 +28,7 @@ def life_models(fleet: Fleet) -> Metadata:
     flights, ages, others, rows = load_flights(fleet.store), {}, {}, []
     for part_number in fleet.part_numbers():
         history, part = load_lives(fleet.store, part_number, flights), fleet.settings.part(part_number)
-        prior = part.prior and part.prior.law()
+        prior = part.prior_law
         unit = "hours" if prior else age_unit(history)
         other = others[part_number] = fit_other_removals(history, unit, part.min_flights)
         parameters = {"other_removals": {name: value for name, value in vars(other).items() if name != "unit"}}

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from assets.curves import curve, remaining_life, stored_steps
+from assets.inbox import hums_recordings
 from assets.parts import part_rul
 from assets.stage import Metadata, stage
 from fleetlife.arrays import Floats
@@ -49,7 +50,8 @@ def _evaluate(
 
 @stage(
     "forecasts",
-    after=[part_rul],
+    # A backfill of months reaches the tails only by a direct edge; without it, it would publish before they are done.
+    after=[part_rul, hums_recordings],
     tables=["system_rul", "system_risk"],
     checks=["systems_are_fully_forecast"],
     own_transactions=True,

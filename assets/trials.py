@@ -106,7 +106,8 @@ def rivals_of(forecasts: FleetForecasts, part_number: str) -> dict[str, Forecast
 
 def replay(past: FleetForecasts, present: FleetForecasts) -> Iterator[Attempt]:
     """A forecast by every method for every part that was installed then."""
-    rivals, outcomes = {}, {}
+    rivals = {}
+    outcomes: dict[tuple[str, tuple[str, int]], Outcome] = {}
     for part_number in past.age_models:
         rivals[part_number] = rivals_of(past, part_number)
         outcomes |= {(part_number, each.life): each for each in _outcomes(present, part_number)}
@@ -120,7 +121,7 @@ def replay(past: FleetForecasts, present: FleetForecasts) -> Iterator[Attempt]:
 
 
 def projection_checks(past: FleetForecasts, flights: Flights) -> Iterator[tuple[str, int, float, float, float, float]]:
-    """Part number, flights ahead, the cone's low edge, mean and high edge, and the growth that the aircraft then flew."""
+    """Part number, flights ahead, the cone's low edge, mean and high edge, and the growth then flown."""
     for part_number in past.wear_models:
         selected, projector = past.selected_features(part_number)
         increments = flights.increments(np.array([flights.features.index(each) for each in selected], dtype=int))
@@ -152,7 +153,7 @@ def leave_one_out(present: FleetForecasts, part_number: str) -> Iterator[Attempt
         row = row_of[serial_number, life]
         rng = generator_for(settings.seed, "left out", part_number, serial_number, str(life))
         others, stages = lives[np.delete(np.arange(len(lives)), row)], lives.earlier(row, _LAMBDAS, flights)
-        age = fit_age_model(others, present.age_models[part_number].unit, rng, part.prior and part.prior.law())
+        age = fit_age_model(others, present.age_models[part_number].unit, rng, part.prior_law)
         if age is None:
             continue
         methods: dict[str, Method] = {"age": AgeMethod(age, stages)}

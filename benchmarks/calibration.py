@@ -100,7 +100,8 @@ def main() -> None:
             for ahead, rows in pd.concat(pool.map(measure_projection, seeds)).groupby("ahead"):
                 error = metrics.mean_relative_error(rows["mean"], rows["true"])
                 print(
-                    f"| {ahead} | {error:.1%} | {metrics.interval_coverage(rows['low'], rows['high'], rows['true']):.3f} |"
+                    f"| {ahead} | {error:.1%} | "
+                    f"{metrics.interval_coverage(rows['low'], rows['high'], rows['true']):.3f} |"
                 )
 
 

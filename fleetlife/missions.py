@@ -33,7 +33,7 @@ class MissionMap:
     def classify(self, profiles: Floats) -> tuple[Ints, Floats]:
         """Each flight's type and its distance from it; `UNMAPPED` and NaN for a flight without a profile."""
         known = np.isfinite(profiles).all(axis=1)
-        scaled = _scaled(np.where(known[:, None], profiles, 0), self.altitude_scale)
+        scaled = _scaled(np.where(np.isfinite(profiles), profiles, 0), self.altitude_scale)
         cells = self.weights.reshape(self.types, -1)
         nearest = np.argmin((cells**2).sum(axis=1) - 2 * scaled @ cells.T, axis=1)
         distance = np.linalg.norm(scaled - cells[nearest], axis=1)

@@ -28,7 +28,7 @@ class OtherRemovals:
 def fit_other_removals(lives: Lives, unit: Unit, infant_flights: int) -> OtherRemovals:
     """Removals over exposure in each of the two spans. Where flights are unknown there is one span."""
     column = UNITS.index(unit)
-    both = np.isfinite(lives.age[:, [0, column]]).all(axis=1)
+    both = np.isfinite(lives.age[:, 0] + lives.age[:, column])
     flights = lives.age[both, 0].sum()
     infant_age = float(infant_flights * lives.age[both, column].sum() / flights) if flights > 0 else 0.0
     known = np.isfinite(lives.age[:, column])

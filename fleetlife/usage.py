@@ -63,7 +63,7 @@ class Projector:
         )
 
     def _aircraft_factor(self, outlook: Outlook) -> tuple[Floats, Floats]:
-        """Mean and sd of how much harder this aircraft flies a given profile, shrunk to the fleet's by empirical Bayes."""
+        """Mean and sd of how much harder this aircraft flies a given profile, shrunk by empirical Bayes."""
         own = np.flatnonzero(self.flights.tail == outlook.tail)[-outlook.options.history_flights :]
         effect, noise = self._measured_effect(own) if len(own) else (np.zeros(1), np.full(1, np.inf))
         trust = self._between_aircraft / (self._between_aircraft + noise + 1e-300)

@@ -1,5 +1,6 @@
 """The `fleetlife` command. Each command imports what it needs when it runs, so that `--help` answers at once."""
 
+import io
 import sys
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,10 @@ class _Commands(click.Group):
 @click.version_option(package_name="fleetlife")
 def main() -> None:
     """Which parts will come off, when, and which aircraft that will ground."""
+    if isinstance(
+        sys.stdout, io.TextIOWrapper
+    ):  # a tail's name must not fail a run on a console that lacks its letters
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def _run_nightly(fleet: Path, as_of: str | None) -> None:

@@ -1,6 +1,8 @@
 """Running a job, or Dagster's UI, on a fleet's own Dagster home."""
 
 import os
+import signal
+import socket
 import sys
 from importlib.resources import files
 from pathlib import Path
@@ -46,16 +48,22 @@ def run_job(folder: Path, job: str, as_of: str | None, progress: Progress) -> di
         definition = build_definitions(folder, progress).resolve_job_def(job)
         try:
             result = definition.execute_in_process(config, instance=instance)
-        except (dg.DagsterResourceFunctionError, dg.DagsterExecutionStepExecutionError) as error:
+        except dg.DagsterUserCodeExecutionError as error:
             raise error.user_exception from None
-        except duckdb.IOException as error:
-            raise FleetError(str(error)) from None
+        except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+            raise FleetError(f"the run failed, and the warehouse is as it was: {error}") from None
     return {key: each.value for key, each in result.asset_materializations_for_node("warehouse")[0].metadata.items()}
 
 
 def serve_ui(folder: Path, port: int) -> NoReturn:
     """Become `dagster dev`: the web server and the daemon that runs the schedule and the backfills."""
     home = _dagster_home(folder)
+    try:
+        socket.create_server(("127.0.0.1", port)).close()
+    except OSError as error:
+        raise FleetError(f"port {port} cannot be used ({error.strerror}); choose another with --port") from None
+    # Dagster stops on SIGTERM only if SIGINT is not ignored, as it is in a shell's background.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     (home / "workspace.yaml").write_text(_WORKSPACE)
     # Dagster imports from its working folder first, where a user's own `assets` or `sql` would shadow ours.
     os.chdir(home)

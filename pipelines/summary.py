@@ -85,7 +85,8 @@ def print_run(folder: Path, published: dict[str, Any]) -> None:
         )
         unit = next((u for u in ("flights", "hours") if store.value(f"SELECT count({u}_p05) FROM system_rul")), "days")
         riskiest = store.rows(
-            f"SELECT tail_number, {unit}_p50, {unit}_p05, {unit}_p95, concat_ws(' ', driver_position, serial_number), status "
+            f"SELECT tail_number, {unit}_p50, {unit}_p05, {unit}_p95, concat_ws(' ', driver_position, "
+            f"serial_number), status "
             f"FROM riskiest_aircraft ORDER BY {unit}_p50 NULLS LAST, {unit}_p05, tail_number LIMIT {_AIRCRAFT_SHOWN}"
         )
         _print_table(

@@ -61,7 +61,8 @@ class FleetForecasts:
         flights = self.flights
         laws: dict[int, list[IncrementLaw]] = defaultdict(list)
         for signal, moment, family, parameters, centre, scale in self.store.rows(
-            "SELECT signal, moment, family, parameters, centre, scale FROM increment_laws ORDER BY mission_type NULLS LAST"
+            "SELECT signal, moment, family, parameters, centre, scale FROM increment_laws "
+            "ORDER BY mission_type NULLS LAST"
         ):
             laws[flights.features.index((signal, moment))].append(
                 IncrementLaw(family, tuple(parameters), centre, scale)

@@ -86,5 +86,5 @@ def load_lives(store: Store, part_number: str, flights: Flights, until: datetime
             (unrecorded["hours"], (unrecorded["life_index"], unrecorded["tail_index"])),
             (len(lives), len(flights.tail_numbers)),
         ),
-        np.bincount(unrecorded["life_index"], unrecorded["hours"] * unrecorded["early"], len(lives)),
+        np.bincount(unrecorded["life_index"], unrecorded["hours"] * unrecorded["early"], len(lives)).astype(float),
     )

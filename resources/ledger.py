@@ -80,7 +80,10 @@ def _examine(fleet: Fleet, file: Path, entry: Entry, known: Entry | None) -> tup
         # An impossible time of change makes the next run try again.
         entry, result = replace(entry, mtime_ns=-1), _rejected(f"it cannot be opened: {error.strerror}")
     except Exception as error:  # one file must never stop the fleet's run
-        entry, result = replace(entry, mtime_ns=-1, sha256=None), _rejected(f"reading it failed unexpectedly: {error!r}")
+        entry, result = (
+            replace(entry, mtime_ns=-1, sha256=None),
+            _rejected(f"reading it failed unexpectedly: {error!r}"),
+        )
     return replace(entry, status=result.status, reason=result.reason), result
 
 

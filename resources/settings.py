@@ -28,9 +28,6 @@ class Prior(Section):
     shape: float = Field(ge=0.3, le=50)
     design_life_hours: float = Field(gt=0, allow_inf_nan=False)
 
-    def law(self) -> Weibull:
-        return Weibull.with_median(self.shape, self.design_life_hours)
-
 
 class PartSettings(Section):
     method: Literal["auto", "age", "usage"] = "auto"
@@ -40,6 +37,10 @@ class PartSettings(Section):
     prior: Prior | None = None
     conditions: list[str] = []
     threshold: Threshold | None = None
+
+    @property
+    def prior_law(self) -> Weibull | None:
+        return Weibull.with_median(self.prior.shape, self.prior.design_life_hours) if self.prior else None
 
 
 class RecordSettings(Section):

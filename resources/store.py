@@ -83,7 +83,8 @@ class Store:
             version = self.value("SELECT version FROM state_format")
             if version > len(scripts):
                 raise FleetError(
-                    f".state/ has format {version}, and this Fleetlife knows only up to {len(scripts)}. Upgrade Fleetlife."
+                    f".state/ has format {version}, and this Fleetlife knows only up to {len(scripts)}. "
+                    f"Upgrade Fleetlife."
                 )
             for script in scripts[version:]:
                 self.execute(sql.text(script))
@@ -92,14 +93,15 @@ class Store:
 
     @contextmanager
     def sandbox(self) -> Iterator["Store"]:
-        """A store in memory that sees this one's records, for replaying the past. Plans are left out: they are hindsight."""
+        """A store in memory that sees this one's records, for replaying the past. Plans would be hindsight."""
         home = self.value("SELECT current_database()")
         other = Store(self.connection.cursor())
         other.execute("ATTACH ':memory:' AS sandbox; USE sandbox")
         try:
             other.migrate()
             for table in self.column(
-                "SELECT table_name FROM duckdb_tables() WHERE database_name = ? AND schema_name = 'inbox' AND table_name <> 'plans'",
+                "SELECT table_name FROM duckdb_tables() WHERE database_name = ? AND schema_name = 'inbox' "
+                "AND table_name <> 'plans'",
                 [home],
             ):
                 other.execute(f'DROP TABLE inbox.{table}; CREATE VIEW inbox.{table} AS FROM "{home}".inbox.{table}')

@@ -55,7 +55,9 @@ class Maintenance:
     def _renew(self, serial: Serial) -> Serial:
         serial.wear, serial.flights = 0.0, 0
         serial.threshold = float(threshold_law(self.scenario).ppf(self.rng.random()))
-        serial.infant_flight = self.rng.integers(3, 40) if self.rng.random() < self.scenario.infant_share else np.inf
+        serial.infant_flight = (
+            int(self.rng.integers(3, 40)) if self.rng.random() < self.scenario.infant_share else np.inf
+        )
         return serial
 
     def _buy(self) -> Serial:

@@ -7,7 +7,10 @@ from datetime import date, datetime, timedelta
 from functools import lru_cache
 
 ORDERS = ("dmy", "mdy", "ymd")
-_MONTHS = "jan ene gen|feb fev|mar mrz mrt|apr avr abr|may mai mag mei|jun juin giu|jul juil lug|aug aou ago|sep set|oct okt ott out|nov|dec dez dic"
+_MONTHS = (
+    "jan ene gen|feb fev|mar mrz mrt|apr avr abr|may mai mag mei|jun juin giu|jul juil lug|aug aou ago|sep set|"
+    "oct okt ott out|nov|dec dez dic"
+)
 _MONTH_OF = {name: number for number, names in enumerate(_MONTHS.split("|"), 1) for name in names.split()}
 _FILLER = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|(?<=\d)(st|nd|rd|th)\b|\b(of|de|at)\b|[年月日]")
 _EXCEL_EPOCH = datetime(1899, 12, 30)

@@ -73,7 +73,8 @@ def _spaced_rows(lines: list[str], score: HeaderScore) -> list[list[str]]:
 
 def _whole_rows(text: str, delimiter: str) -> tuple[list[list[str]], list[int]]:
     """Rows and their first lines, where a quoted cell may hold line breaks."""
-    reader, rows, lines = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), [], [1]
+    reader, lines = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), [1]
+    rows: list[list[str]] = []
     try:
         for row in reader:
             if any(
@@ -117,7 +118,7 @@ def _head(data: bytes) -> list[str]:
 
 
 def read_table_text(source: Source, score: HeaderScore) -> Sheet | None:
-    """A table that people keep: cells may span lines, and rows may leave off their empty cells. None without a header."""
+    """A table that people keep: cells may span lines, and rows may be short. None without a header."""
     data, assumed = to_utf8(source.data, source.setting("encoding"))
     # A header's cells may be wrapped too, so it is sought with the breaks inside quotes closed up.
     head = re.sub(r'"[^"]*"', lambda cell: cell[0].replace("\n", " "), "\n".join(_head(data))).split("\n")

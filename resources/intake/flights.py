@@ -24,7 +24,7 @@ def _segments(source: Source, recording: Recording) -> list[Ints]:
     usual = np.sort(gaps[gaps > 0])
     longest = max(60 * source.options.hums.split_gap_minutes, 10 * usual[(len(usual) - 1) // 2] if usual.size else 0)
     segments = np.split(order, 1 + np.flatnonzero((gaps > longest) | (np.diff(recording.tail[order]) != 0)))
-    kept = []
+    kept: list[Ints] = []
     for rows in segments:
         # A few samples far from the rest come from a clock that was not yet set, or from a damaged line.
         span = (recording.times[rows[-1]] - recording.times[rows[0]]) / _SECOND

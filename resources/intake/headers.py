@@ -29,7 +29,8 @@ def aliases(*names: str) -> tuple[str, ...]:
 
 TAIL = aliases(
     "tail number, tail, tailno, tailnum, t/n, tail id, registration, aircraft registration, a/c reg, a/c registration",
-    "aircraft reg, reg, reg no, aircraft tail, aircraft tail number, aircraft id, aircraft ident, aircraft no, aircraft, a/c, acft",
+    "aircraft reg, reg, reg no, aircraft tail, aircraft tail number, aircraft id, aircraft ident, "
+    "aircraft no, aircraft, a/c, acft",
 )
 
 

@@ -14,7 +14,7 @@ from resources.intake.source import Source
 
 NOTHING = r"(?i)^(|[-–—?*.]+|nan|n/?a|n\.a\.|null|none|nil|nat|[-+]?inf(inity)?|#[a-z/0]+[!?]?)$"
 _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
-_SPACE = r"[ '’\x{a0}\x{202f}\x{2009}]"
+_SPACE = "[ '’]"
 _CLOCK = r"^(?P<hours>\d+)[:+](?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d))?$"
 _ROWS_OF_EVIDENCE = 5000
 
@@ -24,7 +24,8 @@ def _either_way(mark: str) -> str:
 
 
 def _tidy(cells: pa.Array) -> pa.Array:
-    """Without a unit of hours, spaces between thousands, or a typographic minus."""
+    """Without a unit of hours, spaces between thousands, or a minus in any form but the plain one."""
+    cells = pc.replace_substring_regex(pc.utf8_normalize(cells, "NFKC"), r"^\((.*\d)\)$|^(.*\d)-$", r"-\1\2")
     cells = pc.replace_substring_regex(pc.replace_substring(cells, "−", "-"), r"(?i)(\d)\s*(f?h|hrs?|hours?)$", r"\1")
     return pc.replace_substring_regex(cells, rf"{_SPACE}(\d{{3}})", r"\1")
 

@@ -3,8 +3,9 @@
 import codecs
 import hashlib
 import re
+from functools import cache
 from typing import Annotated, Literal, Self
-from zoneinfo import ZoneInfo
+from zoneinfo import available_timezones
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator, model_validator
 
@@ -35,6 +36,13 @@ def _encoding(name: str) -> str:
     except LookupError:
         raise ValueError(f'{name!r} is no text encoding; try "cp1252" or "cp1251"') from None
     return codecs.lookup(name).name
+
+
+@cache
+def zone_named(name: str) -> str:
+    if zone := next((each for each in available_timezones() if each.casefold() == name.strip().casefold()), None):
+        return zone
+    raise ValueError(f'{name!r} is no time zone; write it like "Europe/Rome"')
 
 
 ExpressionText = Annotated[str, AfterValidator(_expression)]
@@ -141,21 +149,12 @@ class HumsOptions(InputOptions):
 
 
 class IntakeOptions(FormatOptions):
-    timezone: str = "UTC"
+    timezone: Annotated[str, AfterValidator(zone_named)] = "UTC"
     hums: HumsOptions = HumsOptions()
     registers: RegisterOptions = RegisterOptions()
     removals: RemovalOptions = RemovalOptions()
     flight_hours: FlightHourOptions = FlightHourOptions()
     plans: PlanOptions = PlanOptions()
-
-    @field_validator("timezone")
-    @classmethod
-    def _is_a_zone(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (KeyError, ValueError, OSError):
-            raise ValueError(f'{name!r} is no time zone; write it like "Europe/Rome"') from None
-        return name
 
 
 def reading_fingerprint(options: IntakeOptions, kind: str) -> str:

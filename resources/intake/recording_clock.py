@@ -10,6 +10,7 @@ from fleetlife.arrays import Floats
 from resources.intake.dates import day_in_name
 from resources.intake.headers import aliases, fold
 from resources.intake.numbers import decimal_mark, parse_numbers
+from resources.intake.options import zone_named
 from resources.intake.recorders.format import Recorder
 from resources.intake.recording_header import metadata, roles
 from resources.intake.results import Unreadable
@@ -21,6 +22,7 @@ _START_KEYS = aliases(
     "start, start time, started at, started, start utc, start time utc, start date time, recording start, flight start",
     "timestamp, date time, start date, flight date, date, time",
 )
+_ZONE_KEYS = aliases("time zone, tz, utc offset")
 _SECONDS_IN = {"ms": 1e-3, "msec": 1e-3, "min": 60, "minutes": 60, "h": 3600, "hr": 3600, "hours": 3600}
 _DAY = 86400
 
@@ -50,14 +52,12 @@ def _start(source: Source, sheet: Sheet, recorder: Recorder) -> tuple[np.datetim
     return (day_only, written.clock[timed[0]], written.offset[timed[0]]) if timed.size else (day_only, np.nan, np.nan)
 
 
-def _past_midnight(seconds: Floats, start: float = np.nan) -> Floats:
-    """A day more after each point where the clock falls back by about a day. `start` is a time that came before."""
+def _past_midnight(seconds: Floats, start: float = np.nan, fall: float = _DAY / 2) -> Floats:
+    """A day more after each point where the clock falls back by over `fall`. `start` is a time that came before."""
     known = np.isfinite(seconds)
     steps = np.diff(seconds[known], prepend=start)
     days = np.zeros(len(seconds))
-    days[known] = np.cumsum((steps > -_DAY - 1) & (steps < -_DAY / 2)) - np.cumsum(
-        (steps > _DAY - 3600) & (steps < _DAY)
-    )
+    days[known] = np.cumsum((steps > -_DAY - 1) & (steps < -fall)) - np.cumsum((steps > _DAY - 3600) & (steps < _DAY))
     return days * _DAY
 
 
@@ -82,6 +82,18 @@ def _after_start(source: Source, sheet: Sheet, recorder: Recorder, seconds: Floa
     return start + duration(np.where(np.abs(seconds) < 1e9, seconds, np.nan))
 
 
+def _stated_zone(source: Source, sheet: Sheet) -> str:
+    """A name or an offset from the lines above the header, else the fleet's zone."""
+    facts = metadata(sheet)
+    stated = next((facts[key] for key in _ZONE_KEYS if key in facts), "local")
+    if offset := re.fullmatch(r"(?:UTC|GMT)?\s*([-+])([01]?\d)(?::?([0-5]\d))?", stated):
+        return f"{offset[1]}{int(offset[2]):02d}:{offset[3] or '00'}"
+    try:
+        return source.options.timezone if stated.lower() == "local" else zone_named(stated)
+    except ValueError as error:
+        raise Unreadable(f"above the header, {error}", sheet.header_line) from None
+
+
 def clock_column(source: Source, sheet: Sheet) -> int:
     found = roles(source, sheet.header)
     stated = source.options.hums.columns.elapsed
@@ -93,9 +105,9 @@ def sample_times(source: Source, sheet: Sheet, recorder: Recorder) -> Moments:
     """UTC; NaT where a row has no readable time."""
     found, column = roles(source, sheet.header), clock_column(source, sheet)
     cells, name = sheet.text(column), fold(sheet.header[column])
-    zone = "UTC" if recorder.in_utc or "utc" in name or "gmt" in name else source.options.timezone
-    if "offset" not in found and (moments := iso_moments(cells)) is not None:
-        return to_utc(moments, np.full(len(moments), np.nan), zone, in_sequence=True)
+    zone = "UTC" if recorder.in_utc or "utc" in name or "gmt" in name else _stated_zone(source, sheet)
+    if "offset" not in found and (iso := iso_moments(cells)) is not None:
+        return to_utc(iso, np.full(len(iso), np.nan), zone, in_sequence=True)
     numeric = matches(cells, r"^[-+]?[\d.,]+([eE][-+]?\d+)?$").sum() > matches(cells, ":").sum()
     calendar = matches(cells, r"^((19|20)\d{12}|[34]\d{4}[.,]\d{5,})$").mean() > 0.5  # compact, or an Excel serial
     if numeric and not calendar:
@@ -109,15 +121,16 @@ def sample_times(source: Source, sheet: Sheet, recorder: Recorder) -> Moments:
             np.char.add("00:00", np.array(sheet.text(found["offset"][0]).to_pylist(), dtype=str)), pa.string()
         )
         offset = np.where(np.isnan(offset), Written.of(signed).offset, offset)
+    moments: Moments
     if matches(written.dates.dictionary_decode(), r"\d").mean() > 0.5:
         moments = written.wall_clock(_order(source, sheet, recorder, column, written))
     elif "date" in found:
         dates = Written.of(sheet.text(found["date"][0]))
         days = dates.wall_clock(_order(source, sheet, recorder, found["date"][0], dates)).astype("M8[D]")
-        moments = days + duration(written.clock)
+        moments = np.add(days, duration(written.clock))
         # Some recorders leave the date as it was at midnight.
         if len(np.unique(days[~np.isnat(moments)])) == 1:
-            moments = moments + duration(_past_midnight(written.clock))
+            moments = moments + duration(_past_midnight(written.clock, fall=_DAY - 3600))
     else:
         day, clock, start_offset = _start(source, sheet, recorder)
         moments = day + duration(written.clock + _past_midnight(written.clock, clock))

@@ -29,8 +29,10 @@ _ROLES = {
     ),
     "tail_number": TAIL,
     "altitude": aliases(
-        "altitude, altitude ft, altitude m, alt, alt ft, alt m, altmsl, altitude msl, pressure altitude, pressure altitude ft",
-        "press alt, pressure alt, palt, alt std, baro altitude, baro alt, alt baro, altb, altind, gps altitude, gps alt, altgps, height",
+        "altitude, altitude ft, altitude m, alt, alt ft, alt m, altmsl, altitude msl, pressure altitude, "
+        "pressure altitude ft",
+        "press alt, pressure alt, palt, alt std, baro altitude, baro alt, alt baro, altb, altind, "
+        "gps altitude, gps alt, altgps, height",
     ),
 }
 CLOCK_ROLES = ("timestamp", "date", "offset", "elapsed")
@@ -64,8 +66,8 @@ def metadata(sheet: Sheet) -> dict[str, str]:
         cells = [cell for cell in row if cell]
         if len(cells) >= 2:
             found[fold(cells[0])] = cells[1]
-        for cell in (part for cell in cells for part in re.split(r"[;,]\s+|\s+(?=\w+=)", cell)):
-            if pair := re.match(r"([^:=\d]+)[:=]\s*(\S.*)", cell):
+        for entry in (part for cell in cells for part in re.split(r"[;,]\s+|\s+(?=\w+=)", cell)):
+            if pair := re.match(r"([^:=\d]+)[:=]\s*(\S.*)", entry):
                 found[fold(pair[1])] = pair[2].strip(' "')
     return found
 

@@ -38,7 +38,8 @@ LAYOUTS: dict[str, dict[str, Column]] = {
         "installed_at": Column(
             "moment",
             aliases(
-                "installed at, date installed, installation date, install date, installed on, installed, installed date",
+                "installed at, date installed, installation date, install date, installed on, installed, "
+                "installed date",
                 "date of installation, date fitted, fitted, fitted on, date on, on date",
             ),
         ),

@@ -27,8 +27,14 @@ _TYPES = {
     "hours": pa.float64(),
     "count": pa.float64(),
 }
-_STILL_ON = r"(?i)^((still )?(installed|fitted)|open|current|present|on wing|0|00:00(:00)?|.*\b9999\b.*|0000-00-00.*|00[/.]01[/.]1900|1/0/1900)$"
-_UNITS = r"(?i)^(|[-=]+|[(\[].*[)\]]|[ymdhs:/. -]+|date(time)?|time|text|utc|local|h(ou)?rs?|fh|fc|cyc(les)?|count|no\.?|n|#|id|code)$"
+_STILL_ON = (
+    r"(?i)^((still )?(installed|fitted)|open|current|present|on wing|0|00:00(:00)?|.*\b9999\b.*|0000-00-00.*|"
+    r"00[/.]01[/.]1900|1/0/1900)$"
+)
+_UNITS = (
+    r"(?i)^(|[-=]+|[(\[].*[)\]]|[ymdhs:/. -]+|date(time)?|time|text|utc|local|h(ou)?rs?|fh|fc|cyc(les)?|count|"
+    r"no\.?|n|#|id|code)$"
+)
 _TOTAL = r"(?i)^((grand|sub)[ -]?)?(totals?|totale|sum|summe|gesamt|count|average)\b|\btotal$"
 _LOST_DIGITS = r"^\d[.,]\d+[eE]\+\d+$"
 
@@ -67,23 +73,35 @@ def _sheets(source: Source) -> list[Sheet]:
 
 
 def _records_only(source: Source, sheet: Sheet, found: dict[str, int]) -> Sheet:
-    """Without a units row, totals, and notes that stand alone in their row."""
+    """Without a units row, totals, notes that stand alone in their row, and days left blank."""
     layout, cells = LAYOUTS[source.kind], [sheet.text(n) for n in sheet.columns]
     dated = next(found[name] for name, column in layout.items() if column.required and column.kind in ("moment", "day"))
     undated = ~matches(sheet.text(dated), r"\d")
     units = np.all([matches(sheet.text(n), _UNITS) for n in found.values()], axis=0) & (np.arange(len(undated)) < 2)
     totals = np.any([matches(each, _TOTAL) for each in cells], axis=0)
-    notes = (np.sum([matches(each, ".") for each in cells], axis=0) == 1) & matches(sheet.text(0), r"\pL.*\s|^[-=*_]+$")
+    notes = (np.sum([matches(each, ".") for each in cells], axis=0) == 1) & matches(
+        sheet.text(0), r"\pL.*\s|^[-=*_]+$|^```"
+    )
     for row in np.flatnonzero(undated & notes & ~totals & ~units):
         source.warn(
             f"{sheet.text(0)[int(row)].as_py()[:60]!r} is taken for a note, and left out", int(sheet.lines[row])
         )
-    return sheet.rows(~(undated & (units | totals | notes)))
+    left_out = undated & (units | totals | notes)
+    if source.kind == "flight_hours":
+        counts = [sheet.text(found[name]) for name in ("hours", "flights") if name in found]
+        idle = ~undated & matches(counts[0], r"^[-–]?$") & matches(counts[-1], r"^[-–0]?$")
+        if idle.any():
+            source.warn(
+                f"{idle.sum()} row(s) from here have no hours, and are taken as days without flying",
+                int(sheet.lines[idle][0]),
+            )
+        left_out |= idle
+    return sheet.rows(~left_out)
 
 
 def _names(source: Source, sheet: Sheet, column: int) -> tuple[pa.Array, dict[str, Bools]]:
     cells = pc.replace_substring_regex(sheet.text(column), r'^="(.*)"$|^\'(.*)$|[\x{200b}\x{feff}]', r"\1\2")
-    cells = pc.utf8_trim_whitespace(pc.utf8_normalize(pc.replace_substring_regex(cells, r"[\s\x{a0}]+", " "), "NFC"))
+    cells = pc.utf8_trim_whitespace(pc.utf8_normalize(pc.replace_substring_regex(cells, r"[\s\x{a0}]+", " "), "NFKC"))
     if matches(cells, r"^(\d+\.0)?$").all():  # a column that passed through floating point
         cells = pc.replace_substring_regex(cells, r"\.0$", "")
     if sheet.assumed_code_page and (rows := np.flatnonzero(matches(cells, r"[^\x00-\x7f]"))).size:

@@ -12,6 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
+_STRAY = re.compile("[\udc80-\udcff]")
 _HEAD = 4096
 DEFAULT_CODE_PAGE = "cp1252"
 
@@ -33,16 +34,16 @@ def to_utf8(data: bytes, code_page: str | None = None) -> tuple[bytes, bool]:
     elif len(_CONTROL.findall(data, 0, _HEAD)) > 2 + 0.03 * min(len(data), _HEAD):
         raise Unreadable("this is not text, nor a spreadsheet, Parquet file or archive that can be read", 1)
     elif not data.isascii():
-        text = data.decode("utf-8", errors="replace")
-        stray = text.count("\ufffd")
-        # A few stray bytes do not make a UTF-8 file a legacy one.
-        if (
-            stray
-            and stray >= len(text) - len(text.encode("ascii", errors="ignore")) - stray
-            and data[:3] != codecs.BOM_UTF8
-        ):
-            text, assumed = data.decode(code_page or DEFAULT_CODE_PAGE, errors="replace"), code_page is None
-        data = text.encode()
+        text, page = data.decode("utf-8", errors="surrogateescape"), code_page or DEFAULT_CODE_PAGE
+        stray = len(_STRAY.findall(text))
+        if stray < len(text) - len(text.encode("ascii", errors="ignore")) - stray:
+            # UTF-8, perhaps with a few bytes pasted in from a legacy file.
+            text = _STRAY.sub(
+                lambda byte: byte[0].encode(errors="surrogateescape").decode(page, errors="replace"), text
+            )
+        else:
+            text = data.removeprefix(codecs.BOM_UTF8).decode(page, errors="replace")
+        data, assumed = text.encode(), stray > 0 and code_page is None
     if b"\0" in data:
         data = data.replace(b"\0", b"")
     if not data.isascii():
@@ -53,4 +54,10 @@ def to_utf8(data: bytes, code_page: str | None = None) -> tuple[bytes, bool]:
 
 
 def decode_text(data: bytes) -> str:
-    return to_utf8(data)[0].decode()
+    """For settings and trees, which cannot state their own code page."""
+    utf8, assumed = to_utf8(data)
+    text = utf8.decode().replace("\xa0", " ")
+    # Western European words have few accents in a row; other scripts, read as cp1252, have nothing else.
+    if assumed and (foreign := re.search(r"(?m)^[^#\n]*([^\0-\x7f]{3}|[\ufffd\u0192\u201a])", text)):
+        raise Unreadable("its code page cannot be told; save the file as UTF-8", text.count("\n", 0, foreign.end()) + 1)
+    return text

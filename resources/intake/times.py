@@ -108,7 +108,7 @@ def iso_moments(cells: pa.Array) -> Moments | None:
 
 
 def to_utc(wall_clock: Moments, offset: Floats, timezone: str, *, in_sequence: bool = False) -> Moments:
-    """Times without an offset are in `timezone`. An hour that occurs twice is the first, until a sequence steps back."""
+    """Times without an offset are in `timezone`. A repeated hour is the first, until a sequence steps back."""
     local = wall_clock
     if timezone != "UTC":
         first, second = (

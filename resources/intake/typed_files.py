@@ -46,7 +46,9 @@ def _plain(column: pa.ChunkedArray) -> pa.Array:
     if pa.types.is_floating(cells.type):
         return pc.if_else(pc.is_nan(cells), None, cells.cast(pa.float64()))
     if pa.types.is_duration(cells.type):
-        return pa.array(["" if each is None else workbook_cells.cell_text(each) for each in cells.to_pylist()], pa.string())
+        return pa.array(
+            ["" if each is None else workbook_cells.cell_text(each) for each in cells.to_pylist()], pa.string()
+        )
     return pc.utf8_trim_whitespace(pc.fill_null(cells.cast(pa.string()), ""))
 
 

@@ -18,11 +18,16 @@ EXPECTED = [LOAD.mean(), LOAD.var(), stats.skew(LOAD), stats.kurtosis(LOAD)]
 
 
 def read(content, path="hums/T1/f.csv", timezone="UTC", **hums):
-    return read_file(content.encode() if isinstance(content, str) else content, path, IntakeOptions(timezone=timezone, hums=hums))
+    return read_file(
+        content.encode() if isinstance(content, str) else content, path, IntakeOptions(timezone=timezone, hums=hums)
+    )
 
 
 def text(header="timestamp,altitude,load", row="{t},{altitude},{load}", times=TIMES):
-    rows = (row.format(t=t, s=60 * n, unix=int((t - datetime(1970, 1, 1)).total_seconds()), altitude=100 * n, load=LOAD[n]) for n, t in enumerate(times))
+    rows = (
+        row.format(t=t, s=60 * n, unix=int((t - datetime(1970, 1, 1)).total_seconds()), altitude=100 * n, load=LOAD[n])
+        for n, t in enumerate(times)
+    )
     return "\n".join([header, *rows]) + "\n"
 
 
@@ -56,10 +61,11 @@ SAME_FLIGHT = {
     "elapsed in ms": text("Start: 2024-03-15 00:30 +01:00\nTime (ms),altitude,load", "{s}000,{altitude},{load}"),
     "unix ms": text(row="{unix}000,{altitude},{load}"),
     "offset": text(row="{t:%Y-%m-%dT%H:%M:%S}.000+00:00,{altitude},{load}"),
+    "a stated zone": text("Time zone: UTC+2\ntimestamp,altitude,load", times=[t + timedelta(hours=2) for t in TIMES]),
     "newest first": "".join([LINES[0], *LINES[:0:-1]]),
     "a cut last line": CLEAN + "2024-03-15 00:31:00,61",
     "NUL padding": CLEAN + "2024-03-15 00:31:00,6100,7" + "\0" * 500,
-    "stray bytes": "".join([*LINES[:9], "\xff\xfe\x03\"junk\n", *LINES[9:]]).encode("latin1"),
+    "stray bytes": "".join([*LINES[:9], '\xff\xfe\x03"junk\n', *LINES[9:]]).encode("latin1"),
     "the header again": "".join([*LINES[:9], "\n", LINES[0], *LINES[9:]]),
     "blank before the fix": "".join([LINES[0], " , ,9\n" * 20, *LINES[1:]]),
     "a clock not yet set": "".join([LINES[0], "1980-01-06 00:00:00,0,9\n1980-01-06 00:00:01,0,9\n", *LINES[1:]]),
@@ -98,13 +104,17 @@ def test_several_flights_in_one_file():
 
 def test_a_local_clock_that_goes_back_an_hour_in_autumn():
     utc = pd.date_range("2024-10-27 00:30", periods=61, freq="min", tz="UTC")
-    flight = only_flight(read(text(times=list(utc.tz_convert("Europe/Rome").tz_localize(None))), timezone="Europe/Rome"))
+    flight = only_flight(
+        read(text(times=list(utc.tz_convert("Europe/Rome").tz_localize(None))), timezone="Europe/Rome")
+    )
     assert (flight.started_at, flight.hours) == (datetime(2024, 10, 27, 0, 30), 1)
 
 
 def test_uneven_sampling_is_weighted_by_time():
     seconds = np.r_[np.arange(0, 100, 0.1), np.arange(100, 1001, 10)]
-    table = pd.DataFrame({"timestamp": START + pd.to_timedelta(seconds.round(1), unit="s"), "load": np.where(seconds < 100, 5.0, 1.0)})
+    table = pd.DataFrame(
+        {"timestamp": START + pd.to_timedelta(seconds.round(1), unit="s"), "load": np.where(seconds < 100, 5.0, 1.0)}
+    )
     assert moments(only_flight(read(table.to_csv(index=False))), "load")[0] == pytest.approx(1.4, abs=0.01)
 
 
@@ -124,7 +134,9 @@ def test_where_the_tail_comes_from(content, path, options):
 
 
 def test_settings_select_bound_and_derive_signals():
-    flight = only_flight(read(CLEAN, signals=["LOAD"], ranges={"load": [0, 3]}, derived={"work": "load * altitude", "absent": "x + 1"}))
+    flight = only_flight(
+        read(CLEAN, signals=["LOAD"], ranges={"load": [0, 3]}, derived={"work": "load * altitude", "absent": "x + 1"})
+    )
     kept = LOAD <= 3
     assert flight.signals == ["load", "work"]
     np.testing.assert_allclose(flight.moments[:, 0], [LOAD[kept].mean(), (LOAD * 100 * np.arange(61))[kept].mean()])
@@ -199,3 +211,8 @@ def test_every_signal_of_the_real_garmin_flights_agrees_with_pandas(public_data)
         flight = only_flight(result)
         assert (flight.signals, result.issues) == (expected.index.tolist(), [])
         np.testing.assert_allclose(flight.moments[:, 0], expected, atol=1e-9)
+
+
+@pytest.mark.parametrize("negative", ["({load})", "{load}-", "−{load}"])
+def test_other_ways_to_write_a_minus(negative):
+    assert moments(only_flight(read(text(row="{t},{altitude}," + negative))), "load")[0] == pytest.approx(-LOAD.mean())

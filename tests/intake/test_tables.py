@@ -43,7 +43,14 @@ def as_text(rows, rng):
         return choices[rng.integers(len(choices))]
 
     delimiter = pick(",", ";", "\t", "|")
-    dates = pick("%Y-%m-%dT%H:%M:%SZ", "%d/%m/%Y %H:%M", "%m/%d/%y %I:%M %p", "%d.%m.%Y %H:%M:%S", "%d-%b-%Y %H:%M", "%B %d, %Y %H:%M")
+    dates = pick(
+        "%Y-%m-%dT%H:%M:%SZ",
+        "%d/%m/%Y %H:%M",
+        "%m/%d/%y %I:%M %p",
+        "%d.%m.%Y %H:%M:%S",
+        "%d-%b-%Y %H:%M",
+        "%B %d, %Y %H:%M",
+    )
     number = pick(
         str,
         lambda x: f"{x:,.2f}",
@@ -52,12 +59,22 @@ def as_text(rows, rng):
         lambda x: f"{int(x)}:{round(x % 1 * 60):02d}",
     )
     pad = pick("", " ")
-    cells = [[pad + cell + pad for cell in row[:4]] + [f"{x:{dates}}" if x else "" for x in row[4:6]] + ["" if row[6] is None else number(row[6])] for row in rows]
+    cells = [
+        [pad + cell + pad for cell in row[:4]]
+        + [f"{x:{dates}}" if x else "" for x in row[4:6]]
+        + ["" if row[6] is None else number(row[6])]
+        for row in rows
+    ]
     above = pick([], [["Equipment register, March"], []], [[f"sep={delimiter}"]])
     units = pick([], [["", "", "", "", "dd/mm/yyyy", "dd/mm/yyyy", "[h]"]])
     below = pick([], [[], [""] * 7], [["Total", "", "", "", "", "", "99"]])
     out = io.StringIO()
-    writer = csv.writer(out, delimiter=delimiter, lineterminator=pick("\n", "\r\n", "\r"), quoting=pick(csv.QUOTE_MINIMAL, csv.QUOTE_ALL))
+    writer = csv.writer(
+        out,
+        delimiter=delimiter,
+        lineterminator=pick("\n", "\r\n", "\r"),
+        quoting=pick(csv.QUOTE_MINIMAL, csv.QUOTE_ALL),
+    )
     writer.writerows([*above, pick(HEADER.split(","), ALIASES), *units, *cells, *below])
     return out.getvalue().encode(pick("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252")), "r.csv"
 
@@ -67,7 +84,12 @@ def as_xlsx(rows, rng):
     book.active.append(["Read me first"])
     sheet = book.create_sheet("Register")
     for row in [["Title"], [], ALIASES, *rows]:
-        sheet.append([None, *(int(cell) if isinstance(cell, str) and cell.isdigit() and cell[0] != "0" else cell for cell in row)])
+        sheet.append(
+            [
+                None,
+                *(int(cell) if isinstance(cell, str) and cell.isdigit() and cell[0] != "0" else cell for cell in row),
+            ]
+        )
     book.save(out)
     return out.getvalue(), "r.xlsx"
 
@@ -118,8 +140,10 @@ def test_a_register_round_trips_through_every_form(seed):
     [
         "Part No  Serial No  Tail  Position  Date Installed    Date Removed  Hours Flown\n"
         "X        007        A     L 1       2024-03-01 10:00                12.5\n",
-        'part_number serial_number tail_number position installed_at hours_flown\nX 007 A "L 1" 2024-03-01 10:00 12.5\n',
-        '"Part\nNumber",S/N,Tail,Pos,"Date\nInstalled",Notes,Hours flown\nX,="007",A,L 1,45352.4166667,"two\nlines",12.5 h\n',
+        'part_number serial_number tail_number position installed_at hours_flown\nX 007 A "L 1" 2024-03-01 '
+        "10:00 12.5\n",
+        '"Part\nNumber",S/N,Tail,Pos,"Date\nInstalled",Notes,Hours flown\nX,="007",A,L '
+        '1,45352.4166667,"two\nlines",12.5 h\n',
         f"{HEADER}\nX,'007,A,L 1,2024-03-01T11:00+01:00,31/12/9999,12:30\n{HEADER}\nExported by the stores system\n",
     ],
 )
@@ -134,7 +158,9 @@ def dates(*cells, **options):
 
 def test_day_or_month_first_is_decided_by_the_column_then_the_settings():
     assert values(dates("01/02/2024", "03/25/2024", date_order="dmy"), "installed_at")[0] == datetime(2024, 1, 2)
-    assert values(dates("01/02/2024", date_order="mdy", registers={"date_order": "dmy"}), "installed_at") == [datetime(2024, 2, 1)]
+    assert values(dates("01/02/2024", date_order="mdy", registers={"date_order": "dmy"}), "installed_at") == [
+        datetime(2024, 2, 1)
+    ]
     assert values(dates("2024-07-01", timezone="Europe/Rome"), "installed_at") == [datetime(2024, 6, 30, 22)]
 
 
@@ -182,11 +208,17 @@ def test_a_workbook_with_both_tables_gives_each_folder_its_own():
     for row in (["P/N", "S/N", "Date"], ["X", 2, "2024-03-01"]):
         log.append(row)
     book.save(out)
-    assert [values(read(out.getvalue(), f"{kind}/b.xlsx"), "serial_number") for kind in ("registers", "removals")] == [["1"], ["2"]]
+    assert [values(read(out.getvalue(), f"{kind}/b.xlsx"), "serial_number") for kind in ("registers", "removals")] == [
+        ["1"],
+        ["2"],
+    ]
     assert "no sheet 'Stock'" in read(out.getvalue(), "registers/b.xlsx", registers={"sheet": "Stock"}).reason
 
 
-@pytest.mark.parametrize(("name", "content"), [("~$r.xlsx", b"\5lock"), ("r.csv", b""), ("r.csv", HEADER), ("README.txt", "Hello"), ("r.csv.part", "P")])
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [("~$r.xlsx", b"\5lock"), ("r.csv", b""), ("r.csv", HEADER), ("README.txt", "Hello"), ("r.csv.part", "P")],
+)
 def test_what_is_not_data_is_skipped(name, content):
     assert read(content, f"registers/{name}").status == "skipped"
 
@@ -199,7 +231,13 @@ def test_limits(monkeypatch):
     book, sparse = openpyxl.Workbook(), io.BytesIO()
     book.active["A1"], book.active["XFD1048576"] = "P/N", 1
     book.save(sparse)
-    cases = [(gzip.compress(bomb), "expands"), (zipped({"a": bomb}), "expands"), (nested, "nested"), ("a," * 20_000, "columns"), (sparse.getvalue(), "cells")]
+    cases = [
+        (gzip.compress(bomb), "expands"),
+        (zipped({"a": bomb}), "expands"),
+        (nested, "nested"),
+        ("a," * 20_000, "columns"),
+        (sparse.getvalue(), "cells"),
+    ]
     for content, word in cases:
         assert word in read(content).reason
 
@@ -213,3 +251,15 @@ def test_a_damaged_file_never_crashes_the_reader(seed):
         damaged[rng.integers(max(len(damaged), 1), size=3 * bool(len(damaged)))] = rng.integers(256)
         result = read(damaged.tobytes(), f"registers/{name}")
         assert result.rows is not None or result.reason
+
+
+def test_days_left_blank_in_a_flight_hour_log_are_days_without_flying():
+    log = "Tail,Date,Hours,Flights\nA,2024-03-01,１．５,1\nA,2024-03-02,,\n"
+    result = read(log, "flight_hours/h.csv")
+    assert (values(result, "hours"), [each.line for each in result.issues]) == ([1.5], [3])
+    assert read(log + "A,2024-03-03,,2", "flight_hours/h.csv").status == "rejected"
+
+
+def test_a_legacy_byte_in_a_utf8_file_is_read_and_noted():
+    result = read(f"{HEADER}\nX,1,D-EÄB,Süd ".encode() + b"\xe9,2024-02-01,,")
+    assert (values(result, "position"), "encoding" in result.issues[0].message) == (["Süd é"], True)

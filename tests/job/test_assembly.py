@@ -204,6 +204,7 @@ def test_the_same_flight_in_two_files_counts_once_and_the_longer_wins(assemble, 
             ["X,1,2024-03-05,"],
             [("removals/r.csv", 2)],
         ),
+        ("records_are_in_the_past", ["X,1,A,L,2024-03-01,2124-03-01"], [], [("registers/r.csv", 2)]),
         ("tail_is_known", ["X,1,A,L,2024-03-01,", "X,2,Z,L,2024-03-01,"], [], [("registers/r.csv", 3)]),
     ],
 )
@@ -239,3 +240,10 @@ def test_removal_rates_divide_by_the_hours_flown_at_that_age(assemble):
         (0, 2, 150, 1, pytest.approx(1000 / 150)),
         (900, 2, 150, 1, pytest.approx(1000 / 150)),
     )
+
+
+def test_a_derived_signal_that_no_flight_has_is_named(assemble, tmp_path):
+    write_flight(tmp_path, "A", "2024-03-01 10:00")
+    settings = 'hums.derived = { double = "2 * load", work = "2 * laod" }'
+    [(message,)] = assemble("SELECT message FROM data_issues", register=["X,1,A,L,2024-03-01,"], settings=settings)
+    assert "signal work" in message

@@ -1,6 +1,7 @@
 """The asset graph, its partitions and its schedule: in process, and through the UI in a browser."""
 
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -11,6 +12,7 @@ from contextlib import suppress
 import dagster as dg
 import pytest
 from fleets import COMMAND, assert_same_results, results, table
+from playwright.sync_api import sync_playwright
 
 from pipelines.definitions import build_definitions
 from resources.errors import FleetError
@@ -65,7 +67,7 @@ def test_a_month_is_read_again_and_one_tail_is_rematerialised_to_the_same_number
 
 def test_half_a_run_is_not_published(copy, instance):
     materialise(copy, instance, "flights", run_config={"resources": {"fleet": {"config": {"as_of": "2024-06-01"}}}})
-    with pytest.raises(FleetError, match="warehouse needs .*, which is missing or out of date"):
+    with pytest.raises(FleetError, match=r"warehouse needs .*, which is missing or out of date"):
         materialise(copy, instance, "warehouse")
     assert table(copy, "FROM run")["as_of"].item().month > 6
 
@@ -85,3 +87,30 @@ def ui(copy):
     finally:
         os.killpg(server.pid, signal.SIGKILL)
         server.wait()
+
+
+def finished_backfill(instance):
+    for _ in range(400):
+        backfills = instance.get_backfills()
+        if backfills and backfills[0].status.value != "REQUESTED":
+            return backfills[0].status.value
+        time.sleep(0.5)
+    return "timed out"
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium on the PATH")
+def test_a_backfill_launched_in_the_browser_ends_in_a_new_warehouse(copy, instance, ui):
+    max((copy / "inbox/hums/T01").rglob("*.csv")).write_text("")
+    flights = len(table(copy, "FROM flights"))
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1900, "height": 1100})
+        page.set_default_timeout(90_000)
+        page.route(lambda url: not url.startswith(ui), lambda route: route.abort())
+        page.goto(f"{ui}/locations/fleetlife/jobs/nightly")
+        page.get_by_text("assembly", exact=True).first.wait_for()
+        page.get_by_role("button", name="Materialize all").click()
+        for button in ("Show all partitions", "All", "Launch backfill"):
+            page.get_by_role("dialog").get_by_role("button", name=button, exact=True).click()
+        assert finished_backfill(instance) == "COMPLETED_SUCCESS"
+    assert len(table(copy, "FROM flights")) == flights - 1

@@ -126,7 +126,8 @@ def ecs(tmp_path):
         with run_in_memory(tmp_path) as store:
             risks = store.frame(
                 "SELECT position AS name, hours_ahead, risk_all_causes AS risk FROM part_risk JOIN part_rul "
-                "USING (part_number, serial_number) UNION ALL SELECT system, hours_ahead, risk FROM system_risk WHERE tail_number = 'A'"
+                "USING (part_number, serial_number) UNION ALL SELECT system, hours_ahead, risk "
+                "FROM system_risk WHERE tail_number = 'A'"
             )
             systems = store.frame("FROM system_rul WHERE tail_number = 'A'").set_index("system")
         return risks.pivot(index="hours_ahead", columns="name", values="risk"), systems

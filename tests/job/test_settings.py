@@ -76,3 +76,9 @@ def test_bad_trees_name_the_file_and_the_cause(tmp_path, gates, message):
     write(tmp_path, "systems/s.toml", 'top = "t"', "[gates]", gates)
     with pytest.raises(SettingsError, match=rf"s\.toml.*{message}"):
         load_systems(tmp_path)
+
+
+def test_settings_in_an_unknown_code_page_are_not_guessed_at(tmp_path):
+    (tmp_path / "fleet.toml").write_bytes('# Флот\nparts."Насос".min_flights = 5'.encode("cp1251"))
+    with pytest.raises(SettingsError, match=r"line 2: .*UTF-8"):
+        load_settings(tmp_path)

@@ -90,7 +90,8 @@ def test_per_flight_gives_shorter_lives_and_a_plan_of_hard_missions_does_too():
         run_through(fleet, part_rul, read_inbox=False)
         usual = fleet.store.frame(query)
         hardest = fleet.store.value(
-            "SELECT mission_type FROM flights JOIN flight_moments USING (flight_id) WHERE signal = 'work' GROUP BY 1 ORDER BY avg(mean) DESC"
+            "SELECT mission_type FROM flights JOIN flight_moments USING (flight_id) WHERE signal = 'work' "
+            "GROUP BY 1 ORDER BY avg(mean) DESC"
         )
         plan = {"path": "plans/p.csv", "line": range(61), "date": pd.Timestamp("2030-01-01"), "tail_number": "t01"}
         fleet.store.insert("inbox.plans", pd.DataFrame(plan | {"mission_type": [str(hardest)] * 60 + ["dogfight"]}))

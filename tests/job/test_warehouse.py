@@ -37,7 +37,8 @@ def test_a_copy_alone_holds_the_contract_with_every_column_described(ran, tmp_pa
     assert columns["comment"].notna().all()
     relations = table(
         tmp_path,
-        "SELECT table_name, comment FROM duckdb_tables() UNION SELECT view_name, comment FROM duckdb_views() WHERE NOT internal",
+        "SELECT table_name, comment FROM duckdb_tables() UNION SELECT view_name, comment FROM duckdb_views() "
+        "WHERE NOT internal",
     )
     assert relations["comment"].notna().all()
     empty = {name for name in relations["table_name"] if table(tmp_path, f"FROM {name} LIMIT 1").empty}
@@ -53,7 +54,8 @@ def test_cumulative_features_and_their_ranking_agree_with_pandas_on_the_files(ra
     keys = [serial, int(life)]
     paths = table(
         ran,
-        "SELECT path FROM part_flights JOIN flights USING (flight_id) WHERE serial_number = ? AND life = ? ORDER BY started_at",
+        "SELECT path FROM part_flights JOIN flights USING (flight_id) WHERE serial_number = ? AND life = ? "
+        "ORDER BY started_at",
         keys,
     )["path"]
     flights = [pd.read_csv(ran / "inbox" / each, parse_dates=["timestamp"]) for each in paths]
@@ -65,14 +67,17 @@ def test_cumulative_features_and_their_ranking_agree_with_pandas_on_the_files(ra
     )
     stored = table(
         ran,
-        "FROM cumulative_features WHERE serial_number = ? AND life = ? AND signal = 'work' AND moment = 'variance' ORDER BY started_at",
+        "FROM cumulative_features WHERE serial_number = ? AND life = ? AND signal = 'work' AND moment = "
+        "'variance' ORDER BY started_at",
         keys,
     )
     np.testing.assert_allclose(stored["value"], expected)
     ranking = table(
         ran,
-        "SELECT rank, selected, stnr, abs(avg(value)) / stddev(value) AS expected FROM life_features JOIN lives USING (part_number, serial_number, life) "
-        "JOIN feature_ranking USING (part_number, signal, moment) WHERE part_number = 'HT-ACT' AND outcome = 'wear_out' AND recorded_share > 0.15 GROUP BY ALL ORDER BY rank",
+        "SELECT rank, selected, stnr, abs(avg(value)) / stddev(value) AS expected FROM life_features "
+        "JOIN lives USING (part_number, serial_number, life) "
+        "JOIN feature_ranking USING (part_number, signal, moment) "
+        "WHERE part_number = 'HT-ACT' AND outcome = 'wear_out' AND recorded_share > 0.15 GROUP BY ALL ORDER BY rank",
     )
     np.testing.assert_allclose(ranking["stnr"], ranking["expected"])
     assert ranking["stnr"].is_monotonic_decreasing
@@ -82,8 +87,10 @@ def test_cumulative_features_and_their_ranking_agree_with_pandas_on_the_files(ra
 def test_quantiles_lie_on_the_stored_risk_curves(ran):
     rows = table(
         ran,
-        "SELECT flights_p05, flights_p50, flights_p95, flights_at_risk_level, min(flights_ahead) FILTER (WHERE risk >= 0.5) AS reached, "
-        "max(flights_ahead) FILTER (WHERE risk < 0.5) AS not_yet FROM part_rul JOIN part_risk USING (part_number, serial_number) GROUP BY 1, 2, 3, 4, serial_number",
+        "SELECT flights_p05, flights_p50, flights_p95, flights_at_risk_level, "
+        "min(flights_ahead) FILTER (WHERE risk >= 0.5) AS reached, "
+        "max(flights_ahead) FILTER (WHERE risk < 0.5) AS not_yet FROM part_rul "
+        "JOIN part_risk USING (part_number, serial_number) GROUP BY 1, 2, 3, 4, serial_number",
     )
     assert len(rows) == 18
     assert (np.diff(rows.iloc[:, :4].to_numpy(), axis=1) >= 0).all()

@@ -56,6 +56,6 @@ def test_a_profile_ignores_spikes_and_bridges_gaps():
     altitude = seconds.copy()
     altitude[[200, 700]], altitude[2000:2100] = 120_000, np.nan
     np.testing.assert_allclose(altitude_profile(seconds, altitude), np.arange(50, 3200, 100), atol=8)
-    altitude[999] = 120_000  # beside the gap
+    altitude[999] = altitude[-400:] = 120_000  # beside the gap, and stuck to the end
     assert altitude_profile(seconds, altitude).max() < 3200
     assert altitude_profile(seconds, np.full(len(seconds), np.nan)) is None

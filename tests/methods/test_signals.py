@@ -10,7 +10,12 @@ def test_moments_are_scipys_even_far_from_zero_and_with_gaps(rng):
     samples = rng.gamma(2, 1, (3, 4, 500))
     samples[1, 2, ::7] = np.nan
     omit = {"axis": -1, "nan_policy": "omit"}
-    expected = [np.nanmean(samples, axis=-1) + 1e8, np.nanvar(samples, axis=-1), stats.skew(samples, **omit), stats.kurtosis(samples, **omit)]
+    expected = [
+        np.nanmean(samples, axis=-1) + 1e8,
+        np.nanvar(samples, axis=-1),
+        stats.skew(samples, **omit),
+        stats.kurtosis(samples, **omit),
+    ]
     np.testing.assert_allclose(moments(samples + 1e8), np.stack(expected, axis=-1), rtol=1e-6)
 
 
@@ -45,7 +50,9 @@ def test_expressions(text, expected):
     np.testing.assert_allclose(Expression(text)(signals.get), expected)
 
 
-@pytest.mark.parametrize("text", ["open('x')", "a.real", "a[0]", "lambda: a", "[a for a in b]", "E1 RPM", "3", "abs(a, b)", "a+" * 400])
+@pytest.mark.parametrize(
+    "text", ["open('x')", "a.real", "a[0]", "lambda: a", "[a for a in b]", "E1 RPM", "3", "abs(a, b)", "a+" * 400]
+)
 def test_anything_else_is_refused(text):
     with pytest.raises(ValueError, match=r"not allowed|no expression|no signal|at most"):
         Expression(text)
