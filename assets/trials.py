@@ -13,7 +13,7 @@ from fleetlife import acuna
 from fleetlife.age import AgeMethod, fit_age_model
 from fleetlife.arrays import Floats, generator_for
 from fleetlife.choice import FEWEST_REMOVALS_FOR_USAGE
-from fleetlife.features import RecordedLives
+from fleetlife.features import RecordedLives, candidate_features
 from fleetlife.forecast import Forecaster, Method
 from fleetlife.history import UNITS, Flights, Lives
 from fleetlife.outlook import Outlook
@@ -99,7 +99,7 @@ def rewind(sandbox: Fleet, as_of: datetime) -> FleetForecasts:
 def rivals_of(forecasts: FleetForecasts, part_number: str) -> dict[str, Forecaster]:
     chosen = forecasts.forecaster(part_number)
     methods = dict(chosen.methods)
-    if "usage" in methods:
+    if "usage" in methods and candidate_features(forecasts.flights).size:
         methods["paper"] = PaperMethod(RecordedLives(chosen.lives, forecasts.flights), chosen.lives, forecasts.pools)
     return {"chosen": chosen, **_rivals(chosen.lives, methods)}
 
@@ -163,7 +163,8 @@ def leave_one_out(present: FleetForecasts, part_number: str) -> Iterator[Attempt
         ):
             wear = fit_wear_model(recorded, settings.forecast.particles, rng)
             methods["usage"] = UsageMethod.of(wear, stages, flights, present.pools, part.likelihood)
-            methods["paper"] = PaperMethod(recorded, stages, present.pools)
+            if candidate_features(flights).size:
+                methods["paper"] = PaperMethod(recorded, stages, present.pools)
         for n in range(len(stages)):
             flown = stages.flights_of(n)
             tail = flights.tail_numbers[flights.tail[flown[-1]]] if len(flown) else last_tail

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from assets.parts import part_rul
 from assets.stage import run_through
@@ -89,7 +90,8 @@ def main() -> None:
     parser.add_argument("--only", default="", help="run the fleets whose name holds this, or `projection`")
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.seeds)
-    with ProcessPoolExecutor(os.cpu_count()) as pool:
+    # One thread a worker: the workers already fill the cores.
+    with ProcessPoolExecutor(os.cpu_count(), initializer=threadpool_limits, initargs=(1,)) as pool:
         print("Pinball loss in flights (share inside the 90% interval)\n")
         print("| fleet | wear-outs | Fleetlife | true model | age | paper | ÷ true | ÷ age |\n" + "|---" * 8 + "|")
         for name, scenario in FLEETS.items():

@@ -95,5 +95,5 @@ def choose(
         return Choice(1, (), "The settings ask for usage.")
     lead = comparison.usage_score - comparison.age_score
     verdict = "Usage beats" if comparison.usage_weight else "Usage does not beat"
-    reason = f"{verdict} age on held-out lives: log score {lead:+.1f} over {comparison.removals} wear-out removals."
+    reason = f"{verdict} age on held-out lives (log score {lead:+.1f}, {comparison.removals} removals)."
     return Choice(comparison.usage_weight, (), reason)

@@ -9,6 +9,7 @@ MEANINGS = {
     "prior_only": "There is no wear-out removal yet; the forecast rests on the prior in the settings.",
     "too_few_removals": "Fewer than five wear-out removals: the forecast is by age, and rough.",
     "too_few_recordings": "Too few recordings to follow usage, so the forecast is by age.",
+    "partly_recorded": "Under half of the part's hours have recordings; the rest is its aircraft's usual flying.",
     "beyond_experience": "The part has gone further than any that wore out.",
     "extrapolated": "Its median life lies beyond the oldest part on record.",
     "unusual_missions": "Over a fifth of the aircraft's last 50 flights are unlike every mission type.",

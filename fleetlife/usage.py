@@ -7,7 +7,7 @@ import numpy as np
 
 from fleetlife.acuna import Likelihood
 from fleetlife.arrays import Bools, Floats, Ints, generator_for
-from fleetlife.features import cumulative_totals
+from fleetlife.features import cumulative_totals, recorded_share
 from fleetlife.forecast import Prediction, survival_along
 from fleetlife.history import Flights, Lives
 from fleetlife.increments import IncrementLaw
@@ -93,6 +93,7 @@ class UsageMethod:
     def __init__(self, model: WearModel, projector: Projector, lives: Lives, likelihood: Likelihood) -> None:
         self.model, self.projector, self.lives, self.likelihood = model, projector, lives, likelihood
         self._now, self._now_sd = projector.present(lives)
+        self._recorded_share = recorded_share(lives, projector.flights)
         removed = self._now[lives.wear_out]
         self._highest_removal = removed.max(axis=0) if len(removed) else np.inf
         self._growth: tuple[Outlook, Floats] | None = None
@@ -119,4 +120,5 @@ class UsageMethod:
         peak = now + (past.max(axis=0) - past[-1])[index]
         survival = survival_along(now[:, None] + self._growth[1], self.model.zone, outlook.steps, self.likelihood, peak)
         beyond = (self._now[life] > self._highest_removal)[index].mean() > 0.5
-        return Prediction(survival, ("beyond_experience",) if beyond else ())
+        doubts = {"beyond_experience": beyond, "partly_recorded": self._recorded_share[life] < 0.5}
+        return Prediction(survival, tuple(flag for flag, raised in doubts.items() if raised))

@@ -18,7 +18,7 @@ from fleetlife.history import Flights
 from fleetlife.weibull import log_evidence
 
 HOURS, FLIGHTS = -1, -2
-_POWERS = np.array([0.5, 1.5, 2, 3, 4, 6, 10, 16])
+_POWERS = np.array([0.5, 1.5, 2, 3, 4, 6, 10, 16, 25, 40])
 _SHARES = np.array([0.15, 0.3, 0.5, 0.7, 0.85])
 # Prior mass of each kind of candidate. A kind's mass is shared among its members.
 _PRIOR = {"hours": 0.25, "flights": 0.1, "feature": 0.35, "power": 0.15, "pair": 0.15}

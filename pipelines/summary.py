@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ import sql
 from resources.publish import WAREHOUSE
 from resources.store import Store
 
+_FRESH_DAYS = 7
 _AIRCRAFT_SHOWN = 8
 _PART_NUMBERS_SHOWN = 12
 _FINDINGS_A_RULE = 50
@@ -53,10 +55,12 @@ def _published(folder: Path, published: dict[str, Any]) -> Iterator[Store]:
     """Opens with what the fleet is, and closes with what needs attention and where the results are."""
     with duckdb.connect(str(folder / WAREHOUSE), read_only=True) as connection:
         store = Store(connection)
-        [(name, simulated, as_of)] = store.rows("SELECT fleet, simulated, as_of FROM run")
+        [(name, simulated, as_of, newest)] = store.rows("SELECT fleet, simulated, as_of, newest_record FROM run")
         click.echo(f"{_plain(name)}, as of {as_of:%Y-%m-%d %H:%M} UTC")
         if simulated:
             click.echo("This fleet is simulated: no figure describes a real aircraft.")
+        elif newest == as_of and (days := (datetime.now(UTC).replace(tzinfo=None) - newest).days) > _FRESH_DAYS:
+            click.echo(f"The newest record is {days:,} days old: flying since then is not counted.")
         yield store
         for path, reason in store.rows("SELECT path, reason FROM files WHERE status = 'rejected' ORDER BY path"):
             click.echo(_plain(f"Rejected {path}: {reason}"), err=True)

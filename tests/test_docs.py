@@ -61,3 +61,8 @@ def test_every_setting_is_documented():
     ]
     keys = {key for model in [Settings, PartSettings, *sections] for key in model.model_fields}
     assert not {key for key in keys if not re.search(rf"[`.\[]{key}[`.\]]", text)}
+
+
+def test_the_reading_example_loads(tmp_path):
+    write(tmp_path, "fleet.toml", blocks("inputs", "toml")[0])
+    assert load_settings(tmp_path).registers.columns.serial_number == "Unit ID"

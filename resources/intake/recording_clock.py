@@ -12,7 +12,7 @@ from resources.intake.headers import aliases, fold
 from resources.intake.numbers import decimal_mark, parse_numbers
 from resources.intake.options import zone_named
 from resources.intake.recorders.format import Recorder
-from resources.intake.recording_header import metadata, roles
+from resources.intake.recording_header import clock_column, metadata, roles
 from resources.intake.results import Unreadable
 from resources.intake.sheets import Sheet, matches
 from resources.intake.source import Source
@@ -94,16 +94,9 @@ def _stated_zone(source: Source, sheet: Sheet) -> str:
         raise Unreadable(f"above the header, {error}", sheet.header_line) from None
 
 
-def clock_column(source: Source, sheet: Sheet) -> int:
-    found = roles(source, sheet.header)
-    stated = source.options.hums.columns.elapsed
-    order = ("elapsed", "timestamp", "date") if stated else ("timestamp", "elapsed", "date")
-    return next(found[role][0] for role in order if role in found)
-
-
 def sample_times(source: Source, sheet: Sheet, recorder: Recorder) -> Moments:
     """UTC; NaT where a row has no readable time."""
-    found, column = roles(source, sheet.header), clock_column(source, sheet)
+    found, column = roles(source, sheet.header), clock_column(source, sheet.header)
     cells, name = sheet.text(column), fold(sheet.header[column])
     zone = "UTC" if recorder.in_utc or "utc" in name or "gmt" in name else _stated_zone(source, sheet)
     if "offset" not in found and (iso := iso_moments(cells)) is not None:

@@ -27,7 +27,7 @@ _ROLES = {
         ),
         "seconds, secs",
     ),
-    "tail_number": TAIL,
+    "tail_number": tuple(key for key in TAIL if key not in ("ac", "reg", "tn")),  # those are signals too
     "altitude": aliases(
         "altitude, altitude ft, altitude m, alt, alt ft, alt m, altmsl, altitude msl, pressure altitude, "
         "pressure altitude ft",
@@ -35,7 +35,6 @@ _ROLES = {
         "gps altitude, gps alt, altgps, height",
     ),
 }
-CLOCK_ROLES = ("timestamp", "date", "offset", "elapsed")
 _TAIL_KEYS = tuple(key for key in TAIL if key not in ("aircraft", "ac", "acft"))  # those often hold the type
 _RECORDER_KEYS = aliases("system id, recorder id, recorder, recorder serial, recorder s/n, unit id, device id")
 
@@ -48,6 +47,14 @@ def _roles(header: tuple[str, ...], stated: tuple[tuple[str, str | None], ...]) 
 def roles(source: Source, header: Sequence[str]) -> dict[str, list[int]]:
     """The columns that could play each role, the surest first."""
     return _roles(tuple(header), tuple(vars(source.options.hums.columns).items()))
+
+
+def clock_column(source: Source, header: Sequence[str]) -> int:
+    found = roles(source, header)
+    order = (
+        ("elapsed", "timestamp", "date") if source.options.hums.columns.elapsed else ("timestamp", "elapsed", "date")
+    )
+    return next(found[role][0] for role in order if role in found)
 
 
 def header_score(source: Source, row: Sequence[str]) -> float:

@@ -12,8 +12,8 @@ from resources.intake.delimited import CUT_SHORT, read_recorder_text
 from resources.intake.numbers import NOTHING, decimal_mark, parse_numbers
 from resources.intake.recorders import RECORDERS
 from resources.intake.recorders.format import Recorder, Signals
-from resources.intake.recording_clock import clock_column, sample_times
-from resources.intake.recording_header import CLOCK_ROLES, header_score, metadata, roles, tail_of
+from resources.intake.recording_clock import sample_times
+from resources.intake.recording_header import clock_column, header_score, metadata, roles, tail_of
 from resources.intake.results import MOST_ISSUES, Issue, NoData, Unreadable
 from resources.intake.sheets import Sheet, matches
 from resources.intake.source import Source
@@ -37,7 +37,8 @@ class Recording:
 def _plan(source: Source, header: Sequence[str]) -> tuple[list[int], set[int]]:
     """The columns worth parsing, and those of them that are not signals."""
     hums, found = source.options.hums, roles(source, header)
-    not_signals = {n for role in (*CLOCK_ROLES, "tail_number") for n in found.get(role, ())[:1]}
+    not_signals = {n for role in ("date", "offset", "tail_number") for n in found.get(role, ())[:1]}
+    not_signals.add(clock_column(source, header))
     wanted = {n for n, name in enumerate(header) if name}
     if hums.signals is not None:
         expressions = [*hums.derived.values(), *filter(None, [hums.airborne])]
@@ -81,7 +82,7 @@ def _signals(source: Source, sheet: Sheet) -> Signals:
 
 def _timed(source: Source, sheet: Sheet, recorder: Recorder) -> tuple[Sheet, Moments]:
     """Rows without a time are left out: quietly if they are blank, a row of units, or the header again."""
-    column, times = clock_column(source, sheet), sample_times(source, sheet, recorder)
+    column, times = clock_column(source, sheet.header), sample_times(source, sheet, recorder)
     untimed, faults = np.flatnonzero(np.isnat(times)), list(sheet.ragged)
     if untimed.size:
         cells = sheet.text(column).take(untimed)

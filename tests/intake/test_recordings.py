@@ -216,3 +216,8 @@ def test_every_signal_of_the_real_garmin_flights_agrees_with_pandas(public_data)
 @pytest.mark.parametrize("negative", ["({load})", "{load}-", "−{load}"])
 def test_other_ways_to_write_a_minus(negative):
     assert moments(only_flight(read(text(row="{t},{altitude}," + negative))), "load")[0] == pytest.approx(-LOAD.mean())
+
+
+def test_signals_with_short_names_are_not_taken_for_the_clock_or_the_tail():
+    flight = only_flight(read(text("timestamp,T,AC", "{t},{altitude},{load}")))
+    assert (flight.tail_number, flight.signals) == ("T1", ["T", "AC"])
