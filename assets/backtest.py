@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from assets.stage import Metadata, stage
-from assets.trials import Attempt, leave_one_out, projection_checks, replay, replay_dates, rewind
+from assets.trials import Attempt, ProjectionCheck, leave_one_out, projection_checks, replay, replay_dates, rewind
 from assets.warehouse import warehouse
 from fleetlife import metrics
 from fleetlife.scoring import LEVELS, Trial, score_trials
@@ -40,16 +40,16 @@ def _score_rows(fleet: Fleet, attempts: list[Attempt]) -> list[Metadata]:
     ]
 
 
-def _projection_rows(checks: pd.DataFrame) -> list[Metadata]:
+def projection_scores(checks: list[ProjectionCheck]) -> list[Metadata]:
+    keys = ["part_number", "method", "flights_ahead"]
     return [
-        {
-            "part_number": part_number,
-            "flights_ahead": ahead,
+        dict(zip(keys, key, strict=True))
+        | {
             "mean_relative_error": metrics.mean_relative_error(group["mean"], group["true"]),
             "cone_coverage": metrics.interval_coverage(group["low"], group["high"], group["true"]),
             "projections": len(group),
         }
-        for (part_number, ahead), group in checks.groupby(["part_number", "ahead"])
+        for key, group in pd.DataFrame(checks, columns=ProjectionCheck._fields).groupby(keys)
     ]
 
 
@@ -58,7 +58,7 @@ def backtest(fleet: Fleet) -> Metadata:
     """History replayed, and each removal left out in turn, scored beside age alone and the literal paper method."""
     present, dates = FleetForecasts(fleet), replay_dates(fleet)
     attempts: list[Attempt] = []
-    checks: list[tuple[object, ...]] = []
+    checks: list[ProjectionCheck] = []
     with fleet.store.sandbox() as store:
         sandbox = replace(fleet, store=store, progress=silent)
         for done, date in enumerate(dates):
@@ -73,7 +73,6 @@ def backtest(fleet: Fleet) -> Metadata:
         fleet.store.empty(*_TABLES)
         fleet.store.insert("backtest_forecasts", map(_forecast_row, attempts))
         fleet.store.insert("backtest_scores", _score_rows(fleet, attempts))
-        columns = ["part_number", "ahead", "low", "mean", "high", "true"]
-        fleet.store.insert("backtest_projections", _projection_rows(pd.DataFrame(checks, columns=columns)))
+        fleet.store.insert("backtest_projections", projection_scores(checks))
     aside = publish(fleet.store, fleet.folder)
     return {"dates": len(dates), "forecasts": len(attempts)} | ({"edited copy": str(aside)} if aside else {})

@@ -1,13 +1,16 @@
 """The two ways in which the backtest makes forecasts whose outcome is known."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 
 from assets.assembly import data_issues
 from assets.missions import increment_laws
+from assets.projections import CONE_FLIGHTS
 from assets.stage import run_through
 from fleetlife import acuna
 from fleetlife.age import AgeMethod, fit_age_model
@@ -17,7 +20,8 @@ from fleetlife.features import RecordedLives, candidate_features
 from fleetlife.forecast import Forecaster, Method
 from fleetlife.history import UNITS, Flights, Lives
 from fleetlife.outlook import Outlook
-from fleetlife.paper import PaperMethod
+from fleetlife.paper import PaperMethod, fleet_wide_future
+from fleetlife.projection import cone, project
 from fleetlife.scoring import Trial
 from fleetlife.usage import UsageMethod
 from fleetlife.wear import fit_wear_model
@@ -37,6 +41,16 @@ class Attempt:
     method: str
     unit: str
     trial: Trial
+
+
+class ProjectionCheck(NamedTuple):
+    part_number: str
+    method: str
+    flights_ahead: int
+    low: float
+    mean: float
+    high: float
+    true: float
 
 
 @dataclass(frozen=True)
@@ -93,6 +107,7 @@ def rewind(sandbox: Fleet, as_of: datetime) -> FleetForecasts:
     past = replace(sandbox, as_of=as_of, settings=sandbox.settings.model_copy(update={"missions": missions}))
     run_through(past, increment_laws, read_inbox=False)
     data_issues(past)
+    past.store.transform("plans")
     return FleetForecasts(past)
 
 
@@ -120,21 +135,21 @@ def replay(past: FleetForecasts, present: FleetForecasts) -> Iterator[Attempt]:
                 )
 
 
-def projection_checks(past: FleetForecasts, flights: Flights) -> Iterator[tuple[str, int, float, float, float, float]]:
-    """Part number, flights ahead, the cone's low edge, mean and high edge, and the growth then flown."""
-    for part_number in past.wear_models:
-        selected, projector = past.selected_features(part_number)
-        increments = flights.increments(np.array([flights.features.index(each) for each in selected], dtype=int))
-        for tail in past.installed:
-            later = np.flatnonzero(flights.tail == flights.tail_numbers.index(tail))
-            flown = np.cumsum(increments[later[later >= len(past.flights.hours)]], axis=0)
-            outlook = past.outlook(tail).up_to(1000)
-            for column in range(len(selected)):
-                growth = projector.growth(outlook, column)
-                cone = np.quantile(growth, 0.025, axis=0), growth.mean(axis=0), np.quantile(growth, 0.975, axis=0)
+def projection_checks(past: FleetForecasts, flights: Flights) -> Iterator[ProjectionCheck]:
+    """The selected features' cones beside the growth that each aircraft then flew."""
+    projectors = {part_number: past.selected_features(part_number) for part_number in past.wear_models}
+    for (part_number, (selected, projector)), tail in itertools.product(projectors.items(), past.installed):
+        later = np.flatnonzero(flights.tail == flights.tail_numbers.index(tail))
+        features = np.array([flights.features.index(each) for each in selected], dtype=int)
+        flown = np.cumsum(flights.increments(features)[later[later >= len(past.flights.hours)]], axis=0)
+        outlook = past.outlook(tail).up_to(CONE_FLIGHTS)
+        fleet_wide = fleet_wide_future(outlook)
+        for column in range(len(selected)):
+            growth = {"usage": projector.growth(outlook, column), "paper": project(projector.pools, fleet_wide, column)}
+            for method, edges in ((method, cone(paths)) for method, paths in growth.items()):
                 for ahead in PROJECTION_FLIGHTS[len(flown) >= PROJECTION_FLIGHTS]:
-                    low, mean, high = (float(np.interp(ahead, outlook.steps, edge)) for edge in cone)
-                    yield part_number, int(ahead), low, mean, high, float(flown[ahead - 1, column])
+                    low, mean, high = (float(np.interp(ahead, outlook.steps, edge)) for edge in edges)
+                    yield ProjectionCheck(part_number, method, int(ahead), low, mean, high, flown[ahead - 1, column])
 
 
 def leave_one_out(present: FleetForecasts, part_number: str) -> Iterator[Attempt]:

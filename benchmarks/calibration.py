@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from assets.backtest import projection_scores
 from assets.parts import part_rul
 from assets.stage import run_through
-from assets.trials import projection_checks, rewind, rivals_of
+from assets.trials import ProjectionCheck, projection_checks, rewind, rivals_of
 from benchmarks.simulated import fleet_in_memory
 from fleetlife import acuna, metrics
 from fleetlife.scoring import LEVELS
@@ -59,13 +60,13 @@ def measure(scenario: Scenario, seed: int) -> pd.DataFrame:
     return forecasts.merge(simulated.truth[["serial_number", "flights_left"]])
 
 
-def measure_projection(seed: int) -> pd.DataFrame:
+def measure_projection(seed: int) -> list[ProjectionCheck]:
     """The selected features' growth, projected from mid-history and checked against what was then flown."""
     simulated = simulate_fleet(replace(_MANY, aircraft=12, days=1500), np.random.default_rng(seed))
     with fleet_in_memory(simulated, parts={"method": "usage"}) as fleet:
         flown = rewind(fleet, simulated.flights["started_at"].max().to_pydatetime()).flights
         past = rewind(fleet, simulated.flights["started_at"].quantile(0.4).to_pydatetime())
-        return pd.DataFrame(projection_checks(past, flown), columns=["part", "ahead", "low", "mean", "high", "true"])
+        return list(projection_checks(past, flown))
 
 
 def _row(name: str, forecasts: pd.DataFrame) -> str:
@@ -98,13 +99,9 @@ def main() -> None:
             if arguments.only in name:
                 print(_row(name, pd.concat(pool.map(measure, [scenario] * len(seeds), seeds))), flush=True)
         if arguments.only in "projection":
-            print("\n| flights ahead | mean relative error | inside the 95% cone |\n|---|---|---|")
-            for ahead, rows in pd.concat(pool.map(measure_projection, seeds)).groupby("ahead"):
-                error = metrics.mean_relative_error(rows["mean"], rows["true"])
-                print(
-                    f"| {ahead} | {error:.1%} | "
-                    f"{metrics.interval_coverage(rows['low'], rows['high'], rows['true']):.3f} |"
-                )
+            print("\n| flights ahead | method | mean relative error | inside the 95% cone |\n" + "|---" * 4 + "|")
+            for row in projection_scores([each for checks in pool.map(measure_projection, seeds) for each in checks]):
+                print("| {flights_ahead} | {method} | {mean_relative_error:.1%} | {cone_coverage:.3f} |".format(**row))
 
 
 if __name__ == "__main__":

@@ -11,9 +11,15 @@ from fleetlife.forecast import Prediction, survival_along
 from fleetlife.hazard_zones import HazardZone
 from fleetlife.history import Lives
 from fleetlife.outlook import Outlook
-from fleetlife.projection import draw_future, project
+from fleetlife.projection import FutureFlights, draw_future, project
 from fleetlife.usage import IncrementPools, Projector
 from fleetlife.wear import Terms
+
+
+def fleet_wide_future(outlook: Outlook) -> FutureFlights:
+    """Missions sampled from the whole fleet's, whichever aircraft it is."""
+    counts, rng = outlook.fleet_missions, generator_for(outlook.options.seed, "paper")
+    return draw_future(outlook.steps, counts, counts, rng, particles=outlook.options.particles)
 
 
 class PaperMethod:
@@ -28,8 +34,6 @@ class PaperMethod:
     def predict(self, life: int, outlook: Outlook, rng: np.random.Generator) -> Prediction:
         # Every aircraft flies the fleet's mix, so one projection serves all that have these steps.
         if (key := len(outlook.steps)) not in self._growth:
-            counts, shared = outlook.fleet_missions, generator_for(outlook.options.seed, "paper")
-            future = draw_future(outlook.steps, counts, counts, shared, particles=outlook.options.particles)
-            self._growth[key] = project(self._projector.pools, future)
+            self._growth[key] = project(self._projector.pools, fleet_wide_future(outlook))
         paths = self._now[life] + self._growth[key]
         return Prediction(survival_along(paths, self._zone, outlook.steps, "per_flight"))

@@ -89,3 +89,9 @@ def project(pools: Floats, future: FutureFlights, feature: ArrayLike = 0, *, bay
     drawn = pools[followed[:, None], future.mission, draw]
     increments = future.flights_per_step * mean + np.sqrt(future.flights_per_step) * (drawn - mean)
     return np.cumulative_sum(increments, axis=1, include_initial=True)
+
+
+def cone(paths: Floats) -> Floats:
+    """Three rows: the lower edge of the 95% cone, the mean, and the upper edge."""
+    low, high = np.quantile(paths, [0.025, 0.975], axis=0)
+    return np.stack([low, paths.mean(axis=0), high])

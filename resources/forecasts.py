@@ -52,8 +52,10 @@ class FleetForecasts:
         self._tail_index = {tail: index for index, tail in enumerate(self.flights.tail_numbers)}
         self._off_the_map = set(self.store.column(sql.text("checks/results/missions_are_on_the_map")))
         self._plans: dict[str, list[int]] = defaultdict(list)
-        for *_, tail, _, mission in self.store.rows(sql.text("reads/planned_missions")):
-            self._plans[tail] += [] if mission is None else [mission]
+        for tail, mission in self.store.rows(
+            "SELECT tail_number, mission_type FROM work.planned_missions WHERE mission_type >= 0 ORDER BY date, line"
+        ):
+            self._plans[tail].append(mission)
         self._forecasters: dict[str, Forecaster] = {}
 
     @cached_property

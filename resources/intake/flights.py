@@ -16,36 +16,34 @@ _LARGE_STEP_BACK_SECONDS = 120
 _FRAGMENT_SECONDS = 120
 
 
+def _warn_of_a_step_back(source: Source, recording: Recording, rows: Ints) -> None:
+    """One or two large steps back are a clock being set. More are a file in another order, which sorting mends."""
+    as_written = np.sort(rows)
+    steps = np.diff(recording.times[as_written]) / _SECOND
+    back = np.flatnonzero(steps < -_LARGE_STEP_BACK_SECONDS)
+    if 0 < len(back) < 3:
+        message = f"the clock steps back {-steps[back[0]]:.0f} s after this line, so the flight's hours may be wrong"
+        source.warn(message, int(recording.lines[as_written[back[0]]]))
+
+
 def _segments(source: Source, recording: Recording) -> list[Ints]:
     """The rows of each flight, in order of time: a new one starts at another tail or after a long gap."""
-    steps = np.diff(recording.times) / _SECOND
     order = np.lexsort((recording.times, recording.tail))
     gaps = np.diff(recording.times[order]) / _SECOND
     usual = np.sort(gaps[gaps > 0])
     longest = max(60 * source.options.hums.split_gap_minutes, 10 * usual[(len(usual) - 1) // 2] if usual.size else 0)
     segments = np.split(order, 1 + np.flatnonzero((gaps > longest) | (np.diff(recording.tail[order]) != 0)))
+    largest = max(map(len, segments))
     kept: list[Ints] = []
     for rows in segments:
         # A few samples far from the rest come from a clock that was not yet set, or from a damaged line.
         span = (recording.times[rows[-1]] - recording.times[rows[0]]) / _SECOND
-        if span and (span > _FRAGMENT_SECONDS or 10 * len(rows) > max(map(len, segments))):
+        if span and (span > _FRAGMENT_SECONDS or 10 * len(rows) > largest):
+            _warn_of_a_step_back(source, recording, rows)
             kept.append(rows)
         elif len(segments) > 1:
-            source.warn(
-                f"{len(rows)} sample(s) from here lie far in time from the rest, and are left out",
-                int(recording.lines[rows].min()),
-            )
-        back = rows[:-1][(rows[:-1] < len(steps))]
-        back = (
-            back[(steps[back] < -_LARGE_STEP_BACK_SECONDS) & np.isin(back + 1, rows)]
-            if steps.min(initial=0) < 0
-            else back[:0]
-        )
-        if 0 < len(back) < 3:
-            source.warn(
-                f"the clock steps back {-steps[back[0]]:.0f} s after this line, so the flight's hours may be wrong",
-                int(recording.lines[back[0]]),
-            )
+            message = f"{len(rows)} sample(s) from here lie far in time from the rest, and are left out"
+            source.warn(message, int(recording.lines[rows].min()))
     return kept
 
 

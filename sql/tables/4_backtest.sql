@@ -33,6 +33,7 @@ CREATE TABLE backtest_forecasts (
 -- How well the last backtest's projections foresaw the growth of the selected features.
 CREATE TABLE backtest_projections (
     part_number VARCHAR,
+    method VARCHAR, -- usage, on each aircraft's own missions; or paper, on the fleet's.
     flights_ahead DOUBLE,
     mean_relative_error DOUBLE, -- Mean of |projected − true| / |true| growth.
     cone_coverage DOUBLE, -- The share of true values inside the 95% cone.

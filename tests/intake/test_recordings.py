@@ -221,3 +221,8 @@ def test_other_ways_to_write_a_minus(negative):
 def test_signals_with_short_names_are_not_taken_for_the_clock_or_the_tail():
     flight = only_flight(read(text("timestamp,T,AC", "{t},{altitude},{load}")))
     assert (flight.tail_number, flight.signals) == ("T1", ["T", "AC"])
+
+
+def test_a_clock_that_is_set_back_in_flight_is_named():
+    [issue] = read(text(times=[*TIMES[:30], *(t - timedelta(minutes=10) for t in TIMES[30:])])).issues
+    assert (issue.line, "steps back 540 s" in issue.message) == (31, True)

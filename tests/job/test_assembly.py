@@ -247,3 +247,9 @@ def test_a_derived_signal_that_no_flight_has_is_named(assemble, tmp_path):
     settings = 'hums.derived = { double = "2 * load", work = "2 * laod" }'
     [(message,)] = assemble("SELECT message FROM data_issues", register=["X,1,A,L,2024-03-01,"], settings=settings)
     assert "signal work" in message
+
+
+def test_a_serial_that_lost_its_zeros_is_not_matched_but_is_pointed_out(assemble):
+    query = "SELECT serial_number, message FROM data_issues"
+    [(serial, message)] = assemble(query, register=["X,00123,A,L,2024-03-01,"], removals=["X,123,2024-03-05,"])
+    assert (serial, "dropped its zeros" in message) == ("00123", True)
