@@ -7,14 +7,15 @@ BIN := $(VENV)/bin
 demo: $(VENV)/installed
 	$(BIN)/fleetlife demo demo-fleet
 
+# Three workers, since one spends minutes waiting on Dagster's daemon.
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -n 2 --dist loadfile
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 
 benchmark: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks.calibration

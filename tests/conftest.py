@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from filelock import FileLock
 from fleets import SMALL, fleetlife
 
 from resources.new_fleet import write_demo
@@ -23,21 +24,19 @@ def rng():
 
 
 @pytest.fixture(scope="session")
-def _small_fleet(tmp_path_factory):
-    """Run once, by the real command."""
-    folder = tmp_path_factory.mktemp("small") / "fleet"
-    write_demo(folder, SMALL, seed=3)
-    (folder / "fleet.toml").write_text(
-        (folder / "fleet.toml").read_text().replace("side = 6", "side = 3") + "\n[forecast]\nparticles = 300\n"
-    )
-    return folder, fleetlife("run", folder)
-
-
-@pytest.fixture(scope="session")
-def ran(_small_fleet):
-    """A simulated fleet after one run. Do not change it."""
-    folder, process = _small_fleet
-    assert process.returncode == 0, process.stderr
+def ran(tmp_path_factory, worker_id):
+    """A simulated fleet after one run of the real command, whose output is beside it. All workers share it."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base if worker_id == "master" else base.parent
+    folder, output = shared / "small", shared / "output.txt"
+    with FileLock(shared / "small.lock"):
+        if not output.exists():
+            write_demo(folder, SMALL, seed=3)
+            settings = (folder / "fleet.toml").read_text().replace("side = 6", "side = 3")
+            (folder / "fleet.toml").write_text(settings + "\n[forecast]\nparticles = 300\n")
+            process = fleetlife("run", folder)
+            assert process.returncode == 0, process.stderr
+            output.write_text(process.stdout, encoding="utf-8")
     return folder
 
 

@@ -14,8 +14,8 @@ def snapshot(folder):
     return {path: hashlib.sha256(path.read_bytes()).digest() for path in folder.rglob("*") if path.is_file()}
 
 
-def test_a_run_says_what_it_found_and_that_it_is_simulated(ran, _small_fleet):
-    output = _small_fleet[1].stdout
+def test_a_run_says_what_it_found_and_that_it_is_simulated(ran):
+    output = (ran.parent / "output.txt").read_text(encoding="utf-8")
     riskiest = table(ran, "SELECT tail_number FROM riskiest_aircraft")["tail_number"]
     assert "simulated" in output
     assert str(ran / "warehouse.duckdb") in output

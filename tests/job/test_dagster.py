@@ -90,7 +90,7 @@ def ui(copy):
 
 
 def finished_backfill(instance):
-    for _ in range(400):
+    for _ in range(1200):
         backfills = instance.get_backfills()
         if backfills and backfills[0].status.value != "REQUESTED":
             return backfills[0].status.value
