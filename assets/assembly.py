@@ -20,7 +20,7 @@ from resources.settings import EVERY_PART
         inbox.stray_files,
     ],
     tables=["flights", "flight_moments", "unrecorded_flying", "aircraft", "files", "run"],
-    checks=["no_file_is_rejected"],
+    checks=["no_file_is_rejected", "records_are_fresh"],
 )
 def flights(fleet: Fleet) -> Metadata:
     """The records as of the run's date: each flight once, its moments, and flying that has no recording."""

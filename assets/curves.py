@@ -1,6 +1,8 @@
 """Risk curves as the warehouse's rows, alike for parts and systems."""
 
+from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,8 @@ from fleetlife import acuna, status
 from fleetlife.arrays import Floats
 from fleetlife.history import UNITS
 from fleetlife.outlook import Outlook
-from resources.forecasts import InstalledPart
+from resources.aircraft import InstalledPart
+from resources.store import Store
 
 _POINTS = ("p05", "p50", "p95", "at_risk_level")
 _CERTAIN = 0.9995
@@ -38,3 +41,19 @@ def curve(outlook: Outlook, steps: slice, keys: dict[str, str], **values: Floats
     """Columns of equal length."""
     columns = {f"{unit}_ahead": outlook.ahead(unit)[steps] for unit in UNITS} | {k: v[steps] for k, v in values.items()}
     return columns | {name: np.full(len(outlook.steps[steps]), key, dtype=object) for name, key in keys.items()}
+
+
+@dataclass(frozen=True)
+class Rows:
+    """One aircraft's results, by table: single rows, and blocks from `curve`."""
+
+    single: defaultdict[str, list[dict[str, Any]]] = field(default_factory=lambda: defaultdict(list))
+    curves: defaultdict[str, list[dict[str, Any]]] = field(default_factory=lambda: defaultdict(list))
+
+
+def insert_rows(store: Store, results: Iterable[Rows]) -> None:
+    every = list(results)
+    for table in {table for rows in every for table in rows.single}:
+        store.insert(table, [row for rows in every for row in rows.single[table]])
+    for table in {table for rows in every for table in rows.curves}:
+        store.insert_columns(table, [block for rows in every for block in rows.curves[table]])

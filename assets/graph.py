@@ -16,7 +16,9 @@ TAILS = dg.DynamicPartitionsDefinition(name="tails")
 _EXAMPLES = 10
 
 
-def _spec(stage: Stage, partitions: dg.PartitionsDefinition | None) -> dg.AssetSpec:
+def _spec(
+    stage: Stage, partitions: dg.PartitionsDefinition | None, freshness: dg.FreshnessPolicy | None
+) -> dg.AssetSpec:
     metadata: dict[str, Any] = {}
     if stage.tables:
         table = relations()[stage.tables[0]]
@@ -33,6 +35,7 @@ def _spec(stage: Stage, partitions: dg.PartitionsDefinition | None) -> dg.AssetS
         kinds={"duckdb"},
         metadata=metadata,
         partitions_def=partitions,
+        freshness_policy=freshness,
     )
 
 
@@ -43,7 +46,7 @@ def _check_name(check: str) -> str:
 def _check(fleet: Fleet, check: str) -> dg.AssetCheckResult:
     """A failed check warns and does not block: the forecasts that it touches carry a flag of their own."""
     offending = fleet.store.frame(sql.text(check))
-    examples = offending.head(_EXAMPLES).to_json(orient="records")
+    examples = offending.head(_EXAMPLES).to_json(orient="records", date_format="iso")
     return dg.AssetCheckResult(
         check_name=_check_name(check),
         passed=offending.empty,
@@ -75,10 +78,12 @@ def _whole_partitions(fleet: Fleet, stage: Stage) -> list[str]:
     return []
 
 
-def as_asset(stage: Stage, partitions: dg.PartitionsDefinition | None = None) -> dg.AssetsDefinition:
+def as_asset(
+    stage: Stage, partitions: dg.PartitionsDefinition | None = None, freshness: dg.FreshnessPolicy | None = None
+) -> dg.AssetsDefinition:
     @dg.multi_asset(
         name=f"{stage.name}_by_partition" if partitions else stage.name,
-        specs=[_spec(stage, partitions)],
+        specs=[_spec(stage, partitions, freshness)],
         check_specs=[
             dg.AssetCheckSpec(_check_name(c), asset=stage.name, description=sql.description(c)) for c in stage.checks
         ],
@@ -88,7 +93,12 @@ def as_asset(stage: Stage, partitions: dg.PartitionsDefinition | None = None) ->
     def asset(context: dg.AssetExecutionContext) -> Iterator[dg.MaterializeResult]:
         fleet: Fleet = context.resources.fleet
         chosen = _chosen_partitions(context, stage) if partitions else []
+        on_cluster, notes = fleet.compute.done_on_cluster, len(fleet.compute.notes)
         metadata = stage(fleet, *chosen)
+        if tasks := fleet.compute.done_on_cluster - on_cluster:
+            metadata["tasks on the cluster"] = tasks
+        for note in fleet.compute.notes[notes:]:
+            context.log.warning(note)
         counts = [fleet.store.value(f"SELECT count(*) FROM {table}") for table in stage.tables]
         metadata |= {f"rows in {table}": count for table, count in zip(stage.tables, counts, strict=True)}
         metadata |= {"dagster/row_count": counts[0]} if counts else {}

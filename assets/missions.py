@@ -22,12 +22,13 @@ def mission_types(fleet: Fleet) -> Metadata:
     store, options = fleet.store, fleet.settings.missions.model_dump(exclude={"increment_families"})
     profiles = load_profiles(store)
     whole = profiles[np.isfinite(profiles).all(axis=1)]
-    training = whole[: training_count(len(whole))]
-    if not len(training):
+    training, pinned = whole[: training_count(len(whole))], fleet.pinned_map
+    if not len(training) and not pinned:
         save_models(store, MissionMap, {})
         return {"map": "none: no flight has an altitude profile"}
-    cache, key = FitCache(store, MissionMap), fingerprint(training, options, fleet.settings.seed)
-    som = cache.get(
+    cache = FitCache(store, MissionMap)
+    key = fingerprint(pinned.weights) if pinned else fingerprint(training, options, fleet.settings.seed)
+    som = pinned or cache.get(
         "map", key, lambda: train_mission_map(training, generator_for(fleet.settings.seed, "map"), **options)
     )
     save_models(store, MissionMap, {"map": som})
@@ -40,7 +41,8 @@ def mission_types(fleet: Fleet) -> Metadata:
     store.insert("mission_types", cells.assign(map_row=cells.index // side, map_column=cells.index % side))
     store.transform("missions")
     errors = {"quantisation_error": som.quantisation_error, "topographic_error": som.topographic_error}
-    summary = {"side": side, "training_flights": len(training), "fingerprint": key, **errors}
+    summary = {"side": side, "pinned": bool(pinned), "fingerprint": key, **errors}
+    summary |= {} if pinned else {"training_flights": len(training)}
     store.insert("mission_map", [summary])
     return summary | {"retrained": bool(cache.save())}
 

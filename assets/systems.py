@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from assets.curves import curve, remaining_life, stored_steps
+from assets.curves import Rows, curve, insert_rows, remaining_life, stored_steps
 from assets.inbox import hums_recordings
 from assets.parts import part_rul
 from assets.stage import Metadata, stage
@@ -13,11 +13,12 @@ from fleetlife.arrays import Floats
 from fleetlife.fault_tree import FaultTree
 from fleetlife.forecast import with_paths
 from fleetlife.systems import AIRCRAFT, SystemForecast, aircraft_tree, forecast_system
+from resources.aircraft import RECORD_FLAGS, AircraftForecasts, InstalledPart
 from resources.fleet import Fleet
-from resources.forecasts import RECORD_FLAGS, FleetForecasts, InstalledPart
+from resources.forecasts import FleetForecasts
 
 
-def _systems_of(fleet: Fleet, positions: Collection[str]) -> dict[str, FaultTree]:
+def _systems_of(fleet: AircraftForecasts, positions: Collection[str]) -> dict[str, FaultTree]:
     """The trees that name a position which the aircraft has ever had, and the whole aircraft."""
     systems = {name: tree for name, tree in fleet.systems.items() if any(event in positions for event in tree.events)}
     return systems if AIRCRAFT in systems else systems | {AIRCRAFT: aircraft_tree(systems, sorted(positions))}
@@ -48,6 +49,26 @@ def _evaluate(
     return forecast, flags + driving + (["partial"] if unknown else [])
 
 
+def _forecast_systems(forecasts: AircraftForecasts, tail: str) -> Rows:
+    outlook, spelling, rows = forecasts.outlook(tail), forecasts.aircraft[tail].positions, Rows()
+    in_trees = {each for tree in forecasts.systems.values() for each in tree.events}
+    parts, fitted = forecasts.parts(outlook), defaultdict(list)
+    for part in parts:
+        fitted[part.row["position"].upper()].append(part)
+    steps = stored_steps(parts)
+    for system, tree in _systems_of(forecasts, spelling).items():
+        forecast, flags = _evaluate(tree, dict(fitted), set(spelling) - set(fitted), in_trees, len(outlook.steps))
+        keys = {"tail_number": tail, "system": system}
+        life = remaining_life(
+            outlook, forecast.risk if forecast else None, flags, forecasts.settings.forecast.risk_level
+        )
+        rows.single["system_rul"].append(
+            keys | life | {"driver_position": forecast and spelling[forecast.driver_position]}
+        )
+        rows.curves["system_risk"] += [curve(outlook, steps, keys, risk=forecast.risk)] if forecast else []
+    return rows
+
+
 @stage(
     "forecasts",
     # A backfill of months reaches the tails only by a direct edge; without it, it would publish before they are done.
@@ -58,35 +79,13 @@ def _evaluate(
 )
 def system_rul(fleet: Fleet, tails: Collection[str] | None = None) -> Metadata:
     """Each aircraft's fault trees, evaluated exactly on its parts' shared paths, against removals of all causes."""
-    store, forecasts, rows, curves = fleet.store, FleetForecasts(fleet), [], []
-    positions: dict[str, dict[str, str]] = defaultdict(dict)
-    for tail, position in store.rows("SELECT DISTINCT tail_number, position FROM installations ORDER BY ALL"):
-        if tails is None or tail in tails:
-            positions[tail][position.upper()] = position
-    as_of, in_trees = (
-        store.value("SELECT as_of FROM run"),
-        {each for tree in fleet.systems.values() for each in tree.events},
-    )
-    for done, (tail, spelling) in enumerate(positions.items()):
-        fleet.progress("forecasting aircraft", done, len(positions))
-        outlook = forecasts.outlook(tail)
-        parts, fitted = forecasts.parts(outlook), defaultdict(list)
-        for part in parts:
-            fitted[part.row["position"].upper()].append(part)
-        steps = stored_steps(parts)
-        for system, tree in _systems_of(fleet, spelling).items():
-            forecast, flags = _evaluate(tree, dict(fitted), set(spelling) - set(fitted), in_trees, len(outlook.steps))
-            keys = {"tail_number": tail, "system": system}
-            life = remaining_life(
-                outlook, forecast.risk if forecast else None, flags, fleet.settings.forecast.risk_level
-            )
-            rows.append(
-                keys | life | {"as_of": as_of, "driver_position": forecast and spelling[forecast.driver_position]}
-            )
-            curves += [curve(outlook, steps, keys, risk=forecast.risk)] if forecast else []
+    store, forecasts = fleet.store, FleetForecasts(fleet)
+    fitted = store.column("SELECT DISTINCT tail_number FROM installations ORDER BY 1")
+    chosen = [tail for tail in fitted if tails is None or tail in tails]
+    results = list(forecasts.for_each("forecasting aircraft", _forecast_systems, chosen))
     with store.transaction():
         for table in ("system_rul", "system_risk"):
-            store.execute(f"DELETE FROM {table} WHERE tail_number IN (SELECT unnest(?::VARCHAR[]))", [list(positions)])
-        store.insert("system_rul", rows)
-        store.insert_columns("system_risk", curves)
-    return {"aircraft": len(positions)}
+            store.execute(f"DELETE FROM {table} WHERE tail_number IN (SELECT unnest(?::VARCHAR[]))", [chosen])
+        insert_rows(store, results)
+        store.execute("UPDATE system_rul SET as_of = (SELECT as_of FROM run)")
+    return {"aircraft": len(chosen)}

@@ -104,7 +104,8 @@ def replay_dates(fleet: Fleet) -> list[datetime]:
 def rewind(sandbox: Fleet, as_of: datetime) -> FleetForecasts:
     """Run the night's own stages as of a past moment. Increment laws stay empirical, which saves most of the time."""
     missions = sandbox.settings.missions.model_copy(update={"increment_families": []})
-    past = replace(sandbox, as_of=as_of, settings=sandbox.settings.model_copy(update={"missions": missions}))
+    settings = sandbox.settings.model_copy(update={"missions": missions})
+    past = replace(sandbox, as_of=as_of, settings=settings, pinned_map=None)  # a pinned map has seen later flights
     run_through(past, increment_laws, read_inbox=False)
     data_issues(past)
     past.store.transform("plans")

@@ -20,4 +20,5 @@ def warehouse(fleet: Fleet) -> Metadata:
         store.transform("keep_forecasts")
     aside = publish(store, fleet.folder)
     path = fleet.folder / WAREHOUSE
-    return {"path": str(path), "bytes": path.stat().st_size} | ({"edited copy": str(aside)} if aside else {})
+    remarks = {"edited copy": str(aside or ""), "cluster": " ".join(fleet.compute.notes)}
+    return {"path": str(path), "bytes": path.stat().st_size} | {key: text for key, text in remarks.items() if text}

@@ -41,7 +41,7 @@ def fleet_in_memory(simulated: SimulatedFleet, **settings: Any) -> Iterator[Flee
     """Its inbox is read already: run stages on it with `read_inbox=False`."""
     settings["parts"] = {"*": {"excluded_codes": ["FOD"]} | settings.get("parts", {})}
     with memory_store() as store:
-        entry = ledger.Entry("hums/all", ledger.HUMS, 0, 0, "", status="loaded")
+        entry = ledger.Entry("hums/all", ledger.HUMS, 0, "", "", status="loaded")
         ledger.keep(store, ledger.HUMS, [(entry, FileResult("loaded", flights=list(_recordings(simulated))))])
         tables = {
             "registers": simulated.register,

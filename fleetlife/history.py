@@ -31,6 +31,11 @@ class Flights:
         count = len(self.tail)
         return sparse.csr_array((np.ones(count), (self.tail, np.arange(count))), (len(self.tail_numbers), count))
 
+    @cached_property
+    def without_moments(self) -> "Flights":
+        """Who flew what, and for how long: small enough to send to a worker."""
+        return replace(self, features=[], moments=np.empty((len(self.hours), 0)))
+
     def hourly_rates(self, increments: Floats) -> Floats:
         """(tails, columns): each aircraft's growth an hour, or the fleet's where it has no recording."""
         hours = (self.by_tail @ self.hours)[:, None]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -46,6 +47,11 @@ class Outlook:
     @cached_property
     def steps(self) -> Floats:
         return step_grid(self.options.horizon, every_step_to=len(self.planned))
+
+    @cached_property
+    def growth(self) -> WeakKeyDictionary[object, Floats]:
+        """What each method has projected for this aircraft, kept for its other parts."""
+        return WeakKeyDictionary()
 
     def ahead(self, unit: Unit) -> Floats:
         return self.steps * self.step[UNITS.index(unit)]

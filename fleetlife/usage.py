@@ -37,7 +37,7 @@ class Projector:
 
     def __init__(self, terms: Terms, weights: Floats, flights: Flights, pools: IncrementPools) -> None:
         increments = terms.increments(flights)
-        self.flights = flights
+        self.flights = flights.without_moments
         self.increments = increments @ weights
         self.pools = np.tensordot(weights.T, pools.of(terms, increments), axes=1)
         self._direction = np.where(self.increments.sum(axis=0) < 0, -1, 1)
@@ -96,7 +96,6 @@ class UsageMethod:
         self._recorded_share = recorded_share(lives, projector.flights)
         removed = self._now[lives.wear_out]
         self._highest_removal = removed.max(axis=0) if len(removed) else np.inf
-        self._growth: tuple[Outlook, Floats] | None = None
 
     @classmethod
     def of(
@@ -113,12 +112,14 @@ class UsageMethod:
         index = self.model.index
         if not np.isfinite(self.lives.age[life, :2]).all() or not (self.projector.flights.tail == outlook.tail).any():
             return Prediction(None, ("too_few_recordings",))
-        if self._growth is None or self._growth[0] is not outlook:
-            self._growth = outlook, self.projector.growth(outlook, index)
+        if self not in outlook.growth:
+            outlook.growth[self] = self.projector.growth(outlook, index)
         now = self._now[life, index] + self._now_sd[life, index] * rng.standard_normal(len(index))
         past = np.cumulative_sum(self.projector.increments[self.lives.flights_of(life)], axis=0, include_initial=True)
         peak = now + (past.max(axis=0) - past[-1])[index]
-        survival = survival_along(now[:, None] + self._growth[1], self.model.zone, outlook.steps, self.likelihood, peak)
+        survival = survival_along(
+            now[:, None] + outlook.growth[self], self.model.zone, outlook.steps, self.likelihood, peak
+        )
         beyond = (self._now[life] > self._highest_removal)[index].mean() > 0.5
         doubts = {"beyond_experience": beyond, "partly_recorded": self._recorded_share[life] < 0.5}
         return Prediction(survival, tuple(flag for flag, raised in doubts.items() if raised))

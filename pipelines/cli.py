@@ -116,3 +116,18 @@ def check(fleet: Path) -> None:
         findings = summary.findings(opened.store)
     click.echo(findings.text)
     sys.exit(1 if findings.errors else 0)
+
+
+@main.command("pin-map")
+@click.argument("fleet", type=_FLEET)
+def pin_map(fleet: Path) -> None:
+    """Keep the last run's mission map for good, so that its types never change their meaning."""
+    from fleetlife.missions import MissionMap
+    from resources.fleet import open_fleet
+    from resources.pinned_map import write_pinned_map
+    from resources.stored_models import load_models
+
+    with open_fleet(fleet) as opened:
+        if not (maps := load_models(opened.store, MissionMap)):
+            raise FleetError("there is no mission map to pin. Run the fleet first; it needs flights with an altitude.")
+        click.echo(f"Pinned as {write_pinned_map(fleet, maps['map'])}. Delete that file to unpin the map.")

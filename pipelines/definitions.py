@@ -2,6 +2,8 @@
 
 import os
 from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import timedelta
 from pathlib import Path
 
 import dagster as dg
@@ -13,12 +15,29 @@ from assets.stage import Stage
 from assets.systems import system_rul
 from assets.warehouse import warehouse
 from pipelines.partitions import months
+from pipelines.sensors import failure_sensor, freshness_sensor, inbox_sensor
 from resources.errors import SettingsError
+from resources.files import write_whole
 from resources.fleet import Fleet, Progress, open_fleet, silent
 from resources.settings import Settings, load_settings
 
 FLEET_VARIABLE = "FLEETLIFE_FLEET"
 NIGHTLY, BACKTEST = "nightly", "backtest_history"
+
+
+@contextmanager
+def _holding_the_store(context: dg.InitResourceContext, fleet: Fleet) -> Iterator[None]:
+    """A run that was killed while it held the store stays "started" in Dagster, and would fill the queue for good."""
+    note = fleet.folder / ".state" / "running"
+    if context.instance and note.exists():
+        killed = context.instance.get_run_by_id(note.read_text(errors="replace"))
+        if killed and not killed.is_finished:
+            context.instance.report_run_failed(killed, "Its process was killed. A later run has taken over.")
+    write_whole(note, context.run.run_id if context.run else "")
+    try:
+        yield
+    finally:
+        note.unlink(missing_ok=True)
 
 
 def fleet_resource(folder: Path, progress: Progress) -> dg.ResourceDefinition:
@@ -27,7 +46,10 @@ def fleet_resource(folder: Path, progress: Progress) -> dg.ResourceDefinition:
 
     @dg.resource(config_schema={"as_of": as_of}, description=f"The fleet in {folder}")
     def fleet(context: dg.InitResourceContext) -> Iterator[Fleet]:
-        with open_fleet(folder, context.resource_config["as_of"], progress) as opened:
+        with (
+            open_fleet(folder, context.resource_config["as_of"], progress) as opened,
+            _holding_the_store(context, opened),
+        ):
             yield opened
 
     return fleet
@@ -41,7 +63,8 @@ def build_definitions(folder: Path, progress: Progress = silent) -> dg.Definitio
         settings = Settings()
     resources = {"fleet": fleet_resource(folder, progress)}
     night = [*warehouse.upstream(), warehouse]
-    whole = {each: as_asset(each) for each in [*night, backtest]}
+    fresh = dg.FreshnessPolicy.time_window(timedelta(hours=settings.schedule.fresh_hours))
+    whole = {each: as_asset(each, freshness=fresh if each is warehouse else None) for each in [*night, backtest]}
 
     def job(name: str, stages: list[Stage], description: str) -> dg.JobDefinition:
         # Dagster lets no job mix monthly and per-tail partitions, so jobs run the same assets unpartitioned.
@@ -63,6 +86,11 @@ def build_definitions(folder: Path, progress: Progress = silent) -> dg.Definitio
         list((whole | partitioned).values()),
         jobs=[nightly, replay],
         schedules=[schedule],
+        sensors=[
+            inbox_sensor(folder, settings.schedule, nightly),
+            failure_sensor(folder),
+            freshness_sensor(folder, settings.schedule),
+        ],
         resources=resources,
         executor=dg.in_process_executor,
     )

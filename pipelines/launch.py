@@ -3,6 +3,7 @@
 import os
 import signal
 import socket
+import sqlite3
 import sys
 from importlib.resources import files
 from pathlib import Path
@@ -11,13 +12,24 @@ from typing import Any, NoReturn
 import dagster as dg
 import duckdb
 import filelock
+import sqlalchemy.exc
 
 from pipelines.definitions import FLEET_VARIABLE, build_definitions
 from resources.errors import FleetError
+from resources.files import write_whole
 from resources.fleet import Progress, parse_as_of
+from resources.notices import notify
+from resources.pinned_map import read_pinned_map
 from resources.settings import load_settings
 from resources.trees import load_systems
 
+_STORAGE_ERRORS = (
+    duckdb.IOException,
+    duckdb.TransactionException,
+    duckdb.FatalException,
+    sqlite3.OperationalError,
+    sqlalchemy.exc.OperationalError,
+)
 _WORKSPACE = (
     "load_from:\n  - python_module:\n      module_name: pipelines.definitions\n      location_name: fleetlife\n"
 )
@@ -27,32 +39,44 @@ def _dagster_home(folder: Path, as_of: str | None = None) -> Path:
     """Checks the settings first, so that bad ones change nothing. A dagster.yaml that is there is the user's."""
     settings = load_settings(folder)
     load_systems(folder)
+    read_pinned_map(folder)
     if as_of is not None:
         parse_as_of(as_of, settings.timezone)
     home = folder / ".state" / "dagster"
     home.mkdir(parents=True, exist_ok=True)
     with filelock.FileLock(home / "setup.lock"):
         if not (home / "dagster.yaml").exists():
-            (home / "dagster.yaml").write_text(files("pipelines").joinpath("dagster.yaml").read_text())
+            write_whole(home / "dagster.yaml", files("pipelines").joinpath("dagster.yaml").read_text())
         dg.DagsterInstance.from_config(str(home)).dispose()
     return home
 
 
-def run_job(folder: Path, job: str, as_of: str | None, progress: Progress) -> dict[str, Any]:
-    """Run it in this process, recorded where the UI will show it. Returns the warehouse asset's metadata."""
+def _execute(folder: Path, job: str, as_of: str | None, progress: Progress) -> dict[str, Any]:
     config = {
         "resources": {"fleet": {"config": {"as_of": as_of}}},
         "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
     }
-    with dg.DagsterInstance.from_config(str(_dagster_home(folder, as_of))) as instance:
-        definition = build_definitions(folder, progress).resolve_job_def(job)
-        try:
-            result = definition.execute_in_process(config, instance=instance)
-        except dg.DagsterUserCodeExecutionError as error:
-            raise error.user_exception from None
-        except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
-            raise FleetError(f"the run failed, and the warehouse is as it was: {error}") from None
+    try:
+        with dg.DagsterInstance.from_config(str(_dagster_home(folder, as_of))) as instance:
+            definition = build_definitions(folder, progress).resolve_job_def(job)
+            try:
+                result = definition.execute_in_process(config, instance=instance)
+            except dg.DagsterUserCodeExecutionError as error:
+                raise error.user_exception from None
+    except _STORAGE_ERRORS as error:
+        cause = str(getattr(error, "orig", error)).splitlines()[0]
+        raise FleetError(f"the run failed, and the warehouse is whole. Is the disk full? {cause}") from None
     return {key: each.value for key, each in result.asset_materializations_for_node("warehouse")[0].metadata.items()}
+
+
+def run_job(folder: Path, job: str, as_of: str | None, progress: Progress) -> dict[str, Any]:
+    """Run it in this process, recorded where the UI will show it. Returns the warehouse asset's metadata."""
+    try:
+        return _execute(folder, job, as_of, progress)
+    except Exception as error:
+        if undelivered := notify(folder, "run_failed", f"{job} failed: {error}"):
+            print(f"fleetlife: {undelivered}", file=sys.stderr)
+        raise
 
 
 def serve_ui(folder: Path, port: int) -> NoReturn:

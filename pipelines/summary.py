@@ -17,9 +17,9 @@ from rich.text import Text
 
 import sql
 from resources.publish import WAREHOUSE
+from resources.settings import load_settings
 from resources.store import Store
 
-_FRESH_DAYS = 7
 _AIRCRAFT_SHOWN = 8
 _PART_NUMBERS_SHOWN = 12
 _FINDINGS_A_RULE = 50
@@ -56,10 +56,11 @@ def _published(folder: Path, published: dict[str, Any]) -> Iterator[Store]:
     with duckdb.connect(str(folder / WAREHOUSE), read_only=True) as connection:
         store = Store(connection)
         [(name, simulated, as_of, newest)] = store.rows("SELECT fleet, simulated, as_of, newest_record FROM run")
+        fresh_days = load_settings(folder).records.fresh_days
         click.echo(f"{_plain(name)}, as of {as_of:%Y-%m-%d %H:%M} UTC")
         if simulated:
             click.echo("This fleet is simulated: no figure describes a real aircraft.")
-        elif newest == as_of and (days := (datetime.now(UTC).replace(tzinfo=None) - newest).days) > _FRESH_DAYS:
+        elif newest == as_of and (days := (datetime.now(UTC).replace(tzinfo=None) - newest).days) > fresh_days:
             click.echo(f"The newest record is {days:,} days old: flying since then is not counted.")
         yield store
         for path, reason in store.rows("SELECT path, reason FROM files WHERE status = 'rejected' ORDER BY path"):
@@ -68,6 +69,8 @@ def _published(folder: Path, published: dict[str, Any]) -> Iterator[Store]:
             click.echo(f"The inbox is empty; the {gone} table(s) last read from it are used.", err=True)
         if issues := store.value("SELECT count(*) FROM data_issues"):
             click.echo(f"\n{issues:,} data issue(s): see the table data_issues, or run `fleetlife check`.")
+    if "cluster" in published:
+        click.echo(_plain(published["cluster"]), err=True)
     if "edited copy" in published:
         click.echo(
             f"The previous warehouse may hold an analyst's edits; it is kept as {published['edited copy']}", err=True
@@ -97,7 +100,7 @@ def print_run(folder: Path, published: dict[str, Any]) -> None:
             f"Riskiest aircraft: {unit} until grounded",
             ["Tail", "Median", "90% interval", "Driven by", "Status"],
             [
-                (tail, _number(p50), f"{_number(p05)} to {_number(p95)}", *rest)
+                (tail, _number(p50), None if p05 is None else f"{_number(p05)} to {_number(p95)}", *rest)
                 for tail, p50, p05, p95, *rest in riskiest
             ],
         )

@@ -1,14 +1,17 @@
 """A fleet folder, opened: its settings, its fault trees and its store."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from fleetlife.fault_tree import FaultTree
+from fleetlife.missions import MissionMap
+from resources.compute import Compute, one_thread
 from resources.errors import SettingsError
+from resources.pinned_map import read_pinned_map
 from resources.settings import Settings, load_settings
 from resources.store import Store, locked_store, memory_store
 from resources.trees import load_systems
@@ -29,6 +32,8 @@ class Fleet:
     store: Store
     as_of: datetime | None = None  # UTC; None means the newest record
     progress: Progress = silent
+    compute: Compute = field(default_factory=Compute)
+    pinned_map: MissionMap | None = None
 
     def __post_init__(self) -> None:
         for name, value in {"timezone": self.settings.timezone, **self.settings.records.model_dump()}.items():
@@ -59,11 +64,15 @@ def open_fleet(
     folder: Path, as_of: str | None = None, progress: Progress = silent, *, in_memory: bool = False
 ) -> Iterator[Fleet]:
     """Settings are checked before anything is opened. `in_memory` leaves the folder as it is."""
-    settings, systems = load_settings(folder), load_systems(folder)
+    settings, systems, pinned_map = load_settings(folder), load_systems(folder), read_pinned_map(folder)
     moment = parse_as_of(as_of, settings.timezone) if as_of else None
 
     def on_wait() -> None:
         progress("waiting for another run to finish", 0, 1)
 
-    with memory_store() if in_memory else locked_store(folder / ".state", on_wait) as store:
-        yield Fleet(folder, settings, systems, store, moment, progress)
+    with (
+        memory_store() if in_memory else locked_store(folder / ".state", on_wait) as store,
+        closing(Compute(settings.compute)) as compute,
+        one_thread(),
+    ):
+        yield Fleet(folder, settings, systems, store, moment, progress, compute, pinned_map)

@@ -1,41 +1,32 @@
 """A fleet's stored models, put together to forecast its aircraft."""
 
 from collections import defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 import sql
 from fleetlife.age import AgeMethod, AgeModel
 from fleetlife.choice import Choice
-from fleetlife.forecast import Forecaster, Method, PartForecast
-from fleetlife.history import Lives
+from fleetlife.forecast import Forecaster, Method
+from fleetlife.history import Lives, Unit
 from fleetlife.increments import IncrementLaw, donor_flights
 from fleetlife.missions import MissionMap, flights_by_type, training_count
 from fleetlife.other_removals import OtherRemovals
 from fleetlife.outlook import Outlook, step_size
 from fleetlife.usage import IncrementPools, Projector, UsageMethod
 from fleetlife.wear import Terms, WearModel
+from resources.aircraft import Aircraft, AircraftForecasts
 from resources.fleet import Fleet
 from resources.history import load_flights, load_lives
 from resources.stored_models import load_models
 
-RECORD_FLAGS = ("record_conflict", "rejected_records", "stale_records", "age_estimated")
-
-
-@dataclass(frozen=True)
-class InstalledPart:
-    row: dict[str, Any]  # of reads/installed_parts.sql
-    forecast: PartForecast
-    flags: tuple[str, ...]
+Result = TypeVar("Result")
 
 
 class FleetForecasts:
-    """Forecasts are seeded by tail and serial, so any stage can work out the same paths again."""
-
     def __init__(self, fleet: Fleet) -> None:
         self.fleet, self.store = fleet, fleet.store
         self.flights = load_flights(self.store)
@@ -47,15 +38,6 @@ class FleetForecasts:
         self.installed: dict[str, list[dict[str, Any]]] = defaultdict(list)
         for row in self.store.records(sql.text("reads/installed_parts")):
             self.installed[row["tail_number"]].append(row)
-        paces = self.store.rows("SELECT tail_number, hours_per_flight, flights_per_day, hours_per_day FROM aircraft")
-        self._paces = {tail: np.array(pace, dtype=float) for tail, *pace in paces}
-        self._tail_index = {tail: index for index, tail in enumerate(self.flights.tail_numbers)}
-        self._off_the_map = set(self.store.column(sql.text("checks/results/missions_are_on_the_map")))
-        self._plans: dict[str, list[int]] = defaultdict(list)
-        for tail, mission in self.store.rows(
-            "SELECT tail_number, mission_type FROM work.planned_missions WHERE mission_type >= 0 ORDER BY date, line"
-        ):
-            self._plans[tail].append(mission)
         self._forecasters: dict[str, Forecaster] = {}
 
     @cached_property
@@ -79,21 +61,52 @@ class FleetForecasts:
         terms = Terms.plain(np.array([self.flights.features.index(each) for each in selected], dtype=int))
         return selected, Projector(terms, np.eye(len(selected)), self.flights, self.pools)
 
-    def outlook(self, tail: str) -> Outlook:
-        units = [
-            self.age_models[row["part_number"]].unit
-            for row in self.installed[tail]
-            if row["part_number"] in self.age_models
-        ]
-        hours_per_flight, flights_per_day, hours_per_day = self._paces[tail]
-        return Outlook(
-            self._tail_index[tail],
-            step_size(hours_per_flight, flights_per_day, hours_per_day, units[0] if units else "days"),
-            self.flights,
+    @cached_property
+    def portable(self) -> AircraftForecasts:
+        store, plans, positions = self.store, defaultdict(list), defaultdict[str, dict[str, str]](dict)
+        for tail, mission in store.rows(
+            "SELECT tail_number, mission_type FROM work.planned_missions WHERE mission_type >= 0 ORDER BY date, line"
+        ):
+            plans[tail].append(mission)
+        for tail, position in store.rows("SELECT DISTINCT tail_number, position FROM installations ORDER BY ALL"):
+            positions[tail][position.upper()] = position
+        off_the_map = set(store.column(sql.text("checks/results/missions_are_on_the_map")))
+        aircraft = {
+            tail: Aircraft(
+                index,
+                step_size(hours_per_flight, flights_per_day, hours_per_day, self._unit_of(tail)),
+                np.array(plans[tail], dtype=int),
+                self.installed.get(tail, []),
+                positions[tail],
+                tail in off_the_map,
+            )
+            for tail, index, hours_per_flight, flights_per_day, hours_per_day in store.rows(sql.text("reads/paces"))
+        }
+        return AircraftForecasts(
+            self.fleet.settings,
+            self.fleet.systems,
+            self.flights.without_moments,
             self.mission_map.types if self.mission_map else 0,
-            self.fleet.settings.forecast_options(),
-            np.array(self._plans[tail], dtype=int),
+            {name: self.forecaster(name) for name in self.choices},
+            aircraft,
         )
+
+    def _unit_of(self, tail: str) -> Unit:
+        """For an aircraft whose pace is unknown: the unit of its first part that has a model."""
+        models = (self.age_models.get(row["part_number"]) for row in self.installed.get(tail, []))
+        return next((model.unit for model in models if model), "days")
+
+    def outlook(self, tail: str) -> Outlook:
+        return self.portable.outlook(tail)
+
+    def for_each(
+        self, doing: str, work: Callable[[AircraftForecasts, str], Result], tails: Iterable[str]
+    ) -> Iterator[Result]:
+        """Aircraft by aircraft, on the fleet's compute."""
+        chosen = list(tails)
+        for done, result in enumerate(self.fleet.compute.map(work, self.portable, chosen)):
+            self.fleet.progress(doing, done, len(chosen))
+            yield result
 
     def forecaster(self, part_number: str) -> Forecaster:
         if part_number not in self._forecasters:
@@ -103,17 +116,6 @@ class FleetForecasts:
                 lives, methods, choice.weights, choice.flags, self.other_removals.get(part_number)
             )
         return self._forecasters[part_number]
-
-    def parts(self, outlook: Outlook) -> list[InstalledPart]:
-        parts = []
-        for row in self.installed[outlook.tail_number]:
-            name = f"{row['part_number']}\n{row['serial_number']}"
-            forecast = self.forecaster(row["part_number"]).forecast(row["life_index"], name, outlook)
-            flags = [*forecast.flags, *(flag for flag in RECORD_FLAGS if row[flag])]
-            if forecast.method == "usage" and outlook.tail_number in self._off_the_map:
-                flags.append("unusual_missions")
-            parts.append(InstalledPart(row, forecast, tuple(flags)))
-        return parts
 
 
 def _age(fleet: FleetForecasts, part_number: str, lives: Lives) -> Method | None:

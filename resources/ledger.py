@@ -3,26 +3,27 @@
 Size and time of change, then the content's hash, decide whether a file is read; its date does not.
 """
 
-import hashlib
+import itertools
 import os
 from collections import Counter
 from collections.abc import Collection, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+import xxhash
 
 from fleetlife.history import MOMENTS
 from resources.fleet import Fleet
+from resources.inbox import HUMS, OTHER, TABLE_KINDS, files_of, is_empty, stamp
 from resources.intake import MAX_FILE_BYTES, FileResult, Issue, read_file, reading_fingerprint
+from resources.settings import Settings
 from resources.store import Store
 
-HUMS = "hums"
-TABLE_KINDS = ("registers", "removals", "flight_hours", "plans")
-OTHER = "other"
 _FILES_A_TRANSACTION = 500
+_TRY_AGAIN = "unknown"  # no file has this time of change, so the next run reads it again
+_TASKS_A_TRANSACTION = 50
 
 
 @dataclass(frozen=True)
@@ -30,38 +31,23 @@ class Entry:
     path: str
     kind: str
     size: int
-    mtime_ns: int
+    changed: str  # the file's times of change; a copy can keep the first, but not the second
     reading: str  # the reader's version and settings
-    sha256: str | None = None
+    content_hash: str | None = None
     status: str = "rejected"
     reason: str | None = None
     present: bool = True
 
 
-def _walk(folder: Path, seen: frozenset[str] = frozenset()) -> Iterator[Path]:
-    """Every file but hidden ones, through links to folders unless they loop."""
-    real = os.path.realpath(folder)
-    if real not in seen and folder.is_dir():
-        for each in sorted(os.scandir(folder), key=lambda entry: entry.name):
-            if not each.name.startswith("."):
-                yield from _walk(Path(each), seen | {real}) if each.is_dir() else [Path(each)]
-
-
-def _files_of(inbox: Path, kind: str) -> dict[str, Path]:
-    """By their paths in the ledger. A name that is not valid UTF-8 has its odd bytes spelt out."""
-    if kind == OTHER:
-        tops = (top for top in sorted(inbox.glob("[!.]*")) if top.name not in (HUMS, *TABLE_KINDS))
-        found = [path for top in tops for path in (_walk(top) if top.is_dir() else [top])]
-    else:
-        found = list(_walk(inbox / kind))
-    return {os.fsencode(path.relative_to(inbox).as_posix()).decode(errors="backslashreplace"): path for path in found}
+Waiting = tuple[Path, Entry, Entry | None]
+Examined = tuple[Entry, FileResult | None]
 
 
 def _rejected(cause: str) -> FileResult:
     return FileResult("rejected", cause, [Issue(None, "error", cause)])
 
 
-def _examine(fleet: Fleet, file: Path, entry: Entry, known: Entry | None) -> tuple[Entry, FileResult | None]:
+def _examine(settings: Settings, file: Path, entry: Entry, known: Entry | None) -> Examined:
     """The file's new entry, and its content unless the store has that already."""
     try:
         if entry.kind == OTHER:
@@ -72,16 +58,15 @@ def _examine(fleet: Fleet, file: Path, entry: Entry, known: Entry | None) -> tup
             result = _rejected("it is not an ordinary file, or is a link that leads nowhere")
         else:
             data = file.read_bytes()
-            entry = replace(entry, sha256=hashlib.sha256(data).hexdigest())
-            if known and (known.sha256, known.reading) == (entry.sha256, entry.reading):
+            entry = replace(entry, content_hash=xxhash.xxh3_128_hexdigest(data))
+            if known and (known.content_hash, known.reading) == (entry.content_hash, entry.reading):
                 return replace(entry, status=known.status, reason=known.reason), None
-            result = read_file(data, entry.path, fleet.settings)
+            result = read_file(data, entry.path, settings)
     except OSError as error:
-        # An impossible time of change makes the next run try again.
-        entry, result = replace(entry, mtime_ns=-1), _rejected(f"it cannot be opened: {error.strerror}")
+        entry, result = replace(entry, changed=_TRY_AGAIN), _rejected(f"it cannot be opened: {error.strerror}")
     except Exception as error:  # one file must never stop the fleet's run
         entry, result = (
-            replace(entry, mtime_ns=-1, sha256=None),
+            replace(entry, changed=_TRY_AGAIN, content_hash=None),
             _rejected(f"reading it failed unexpectedly: {error!r}"),
         )
     return replace(entry, status=result.status, reason=result.reason), result
@@ -113,7 +98,7 @@ def _keep_recordings(store: Store, results: dict[str, FileResult]) -> None:
     store.insert("inbox.moments", pa.table(moments))
 
 
-def keep(store: Store, kind: str, examined: list[tuple[Entry, FileResult | None]], known: Collection[str] = ()) -> None:
+def keep(store: Store, kind: str, examined: list[Examined], known: Collection[str] = ()) -> None:
     """Store what was read, in place of what the `known` paths held. An entry without a result keeps its content."""
     results = {entry.path: result for entry, result in examined if result}
     with store.transaction():
@@ -134,38 +119,54 @@ def _settle_missing(fleet: Fleet, kind: str, missing: list[Entry]) -> None:
 
     An inbox with no file at all is taken to be unmounted, and nothing is withdrawn.
     """
+    if not missing:
+        return
     store = fleet.store
-    unmounted = next(_walk(fleet.folder / "inbox"), None) is None
+    unmounted = is_empty(fleet.folder / "inbox")
     with store.transaction():
         paths = [entry.path for entry in missing]
         store.execute("UPDATE inbox.files SET present = false WHERE path IN (SELECT unnest(?::VARCHAR[]))", [paths])
-        elsewhere = set(store.column("SELECT sha256 FROM inbox.files WHERE present AND kind = ?", [kind]))
-        archived = {e.path for e in missing if kind == HUMS and e.status == "loaded" and e.sha256 not in elsewhere}
+        elsewhere = set(store.column("SELECT content_hash FROM inbox.files WHERE present AND kind = ?", [kind]))
+        archived = {
+            e.path for e in missing if kind == HUMS and e.status == "loaded" and e.content_hash not in elsewhere
+        }
         _forget(store, kind, [] if unmounted else [path for path in paths if path not in archived])
+
+
+def _examine_task(settings: Settings, task: list[Waiting]) -> list[Examined | None]:
+    """None for a file that this machine does not see as the run's did: a worker may lack the inbox's mount."""
+    return [_examine(settings, *each) if _same_here(*each[:2]) else None for each in task]
+
+
+def _same_here(file: Path, entry: Entry) -> bool:
+    try:
+        return stamp(file) == (entry.size, entry.changed) and os.access(file, os.R_OK)
+    except OSError:
+        return False
+
+
+def _examine_all(fleet: Fleet, waiting: list[Waiting]) -> Iterator[Examined]:
+    size = max(min(len(waiting), _FILES_A_TRANSACTION) // _TASKS_A_TRANSACTION, 1)
+    tasks = [waiting[start : start + size] for start in range(0, len(waiting), size)]
+    results = itertools.chain.from_iterable(fleet.compute.map(_examine_task, fleet.settings, tasks))
+    return (result or _examine(fleet.settings, *each) for result, each in zip(results, waiting, strict=True))
 
 
 def sync(fleet: Fleet, kind: str, again: Collection[str] = ()) -> Counter[str]:
     """Read the new and changed files of one kind, and those in `again` whatever the ledger says."""
     store = fleet.store
     reading = "" if kind == OTHER else reading_fingerprint(fleet.settings, kind)
-    rows = store.records("FROM inbox.files WHERE kind = ?", [kind])
-    known = {row["path"]: Entry(**row) for row in rows}
-    files = _files_of(fleet.folder / "inbox", kind)
-    waiting = []
-    for path, file in files.items():
-        stat = file.stat() if file.exists() else file.lstat()
-        entry, old = (
-            Entry(path, kind, stat.st_size, stat.st_mtime_ns, reading),
-            None if path in again else known.get(path),
-        )
-        if not old or entry != replace(old, sha256=None, status=entry.status, reason=None):
-            waiting.append((file, entry, old))
-    counts = Counter(files=len(files))
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
-        for start in range(0, len(waiting), _FILES_A_TRANSACTION):
-            fleet.progress(f"reading {kind}", start, len(waiting))
-            examined = list(pool.map(lambda job: _examine(fleet, *job), waiting[start : start + _FILES_A_TRANSACTION]))
-            keep(store, kind, examined, known)
-            counts.update(f"newly {entry.status}" for entry, result in examined if result)
+    known = {row["path"]: Entry(**row) for row in store.records("FROM inbox.files WHERE kind = ?", [kind])}
+    files, waiting = files_of(fleet.folder / "inbox", kind), []
+    for path, (file, size, changed) in files.items():
+        old = None if path in again else known.get(path)
+        if not old or (old.size, old.changed, old.reading, old.present) != (size, changed, reading, True):
+            waiting.append((Path(file), Entry(path, kind, size, changed, reading), old))
+    counts, results = Counter(files=len(files)), _examine_all(fleet, waiting)
+    for start in range(0, len(waiting), _FILES_A_TRANSACTION):
+        fleet.progress(f"reading {kind}", start, len(waiting))
+        examined = list(itertools.islice(results, _FILES_A_TRANSACTION))
+        keep(store, kind, examined, known)
+        counts.update(f"newly {entry.status}" for entry, result in examined if result)
     _settle_missing(fleet, kind, [entry for path, entry in known.items() if path not in files])
     return counts

@@ -8,7 +8,7 @@ import numpy as np
 from fleetlife.simulation import Scenario, SimulatedFleet, simulate_fleet
 from resources.errors import SettingsError
 from resources.fleet import Progress, silent
-from resources.ledger import HUMS
+from resources.inbox import HUMS
 
 _HEADERS = {
     "registers": "part_number,serial_number,tail_number,position,installed_at,removed_at,"

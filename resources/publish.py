@@ -9,6 +9,7 @@ from pathlib import Path
 import duckdb
 
 import sql
+from resources.files import flush
 from resources.store import Store
 from sql.catalog import relations
 
@@ -82,6 +83,7 @@ def publish(store: Store, folder: Path) -> Path | None:
         for leftover in (draft, _log_of(draft)):
             leftover.unlink(missing_ok=True)
         _build(store, draft)
+        flush(draft)
         edited = _may_hold_edits(store, warehouse) if warehouse.exists() else _log_of(warehouse).exists()
         # Noted before the rename, so that a crash between the two cannot pass for an edit.
         store.execute(

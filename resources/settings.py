@@ -2,6 +2,7 @@
 
 import difflib
 import hashlib
+from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
@@ -17,6 +18,7 @@ from resources.intake.options import Section
 from resources.toml_files import read_toml
 
 EVERY_PART = "*"
+_VERSION = version("fleetlife")
 
 
 class Threshold(Section):
@@ -46,6 +48,7 @@ class PartSettings(Section):
 class RecordSettings(Section):
     join_gap_seconds: float = Field(60, ge=0)
     stale_days: float = Field(30, gt=0)
+    fresh_days: float = Field(7, gt=0)
 
 
 class FeatureSettings(Section):
@@ -89,6 +92,10 @@ class BacktestSettings(Section):
 
 class ScheduleSettings(Section):
     cron: str = "0 2 * * *"
+    watch_inbox: bool = False
+    quiet_minutes: float = Field(5, ge=0, allow_inf_nan=False)
+    fresh_hours: float = Field(30, ge=0.02, le=1e5)
+    webhook: str | None = Field(None, pattern=r"^https?://\S+$")
 
     @field_validator("cron")
     @classmethod
@@ -102,6 +109,12 @@ class ScheduleSettings(Section):
         return cron
 
 
+class ComputeSettings(Section):
+    scheduler: str | None = None
+    wait_seconds: float = Field(60, gt=0, allow_inf_nan=False)
+    threads: int | None = Field(None, ge=1, le=256)
+
+
 class Settings(IntakeOptions):
     name: str = ""
     simulated: bool = False
@@ -112,6 +125,7 @@ class Settings(IntakeOptions):
     forecast: ForecastSettings = ForecastSettings()
     backtest: BacktestSettings = BacktestSettings()
     schedule: ScheduleSettings = ScheduleSettings()
+    compute: ComputeSettings = ComputeSettings()
     parts: dict[str, PartSettings] = {}
 
     @model_validator(mode="after")
@@ -130,7 +144,9 @@ class Settings(IntakeOptions):
         return ForecastOptions(seed=self.seed, **self.forecast.model_dump(exclude={"risk_level"}))
 
     def fingerprint(self) -> str:
-        return hashlib.sha256(self.model_dump_json(exclude={"schedule", "backtest"}).encode()).hexdigest()
+        """Of all that decides the results."""
+        settings = self.model_dump_json(exclude={"schedule", "backtest", "compute"})
+        return hashlib.sha256(f"{_VERSION} {settings}".encode()).hexdigest()
 
 
 def load_settings(folder: Path) -> Settings:

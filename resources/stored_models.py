@@ -1,19 +1,19 @@
 """Fitted models in the store, as plain JSON: nothing is pickled, so a library upgrade cannot break them."""
 
 import dataclasses
-import hashlib
 import json
 from collections.abc import Callable
 from importlib.metadata import version
-from typing import Any, TypeVar, get_type_hints
+from typing import Any, TypeVar, get_args, get_type_hints
 
 import numpy as np
+import xxhash
 
 from resources.store import Store
 
 Model = TypeVar("Model")
-# Raise this when a cached fit would come out differently.
-_FITTING_VERSION = 1
+# Raise the last number when a cached fit would come out differently.
+_FITTING_VERSION = f"{version('fleetlife')} 1"
 
 
 def _plain(value: Any) -> Any:
@@ -23,34 +23,43 @@ def _plain(value: Any) -> Any:
 
 
 def _restore(kind: Any, value: Any) -> Any:
-    if isinstance(kind, type) and dataclasses.is_dataclass(kind):
-        hints = get_type_hints(kind)
-        return kind(**{name: _restore(hints[name], each) for name, each in value.items()})
-    if isinstance(value, dict):
-        return np.array(value["array"])
-    return tuple(value) if isinstance(value, list) else value
+    """Dataclasses may stand alone, in a tuple, or beside None."""
+    nested = next((each for each in (kind, *get_args(kind)) if dataclasses.is_dataclass(each)), None)
+    if isinstance(value, list):
+        return tuple(_restore(nested, each) for each in value)
+    if isinstance(nested, type) and value is not None:
+        hints = get_type_hints(nested)
+        return nested(**{name: _restore(hints[name], each) for name, each in value.items()})
+    return np.array(value["array"]) if isinstance(value, dict) else value
+
+
+def to_json(model: Any) -> str:
+    return json.dumps(model, default=_plain)
+
+
+def from_json(kind: type[Model], text: str) -> Model:
+    model: Model = _restore(kind, json.loads(text))
+    return model
 
 
 def save_models(store: Store, kind: type[Model], models: dict[str, Model]) -> None:
     """Replace this run's models of one class."""
     store.execute("DELETE FROM work.models WHERE kind = ?", [kind.__name__])
-    rows = (
-        {"kind": kind.__name__, "name": name, "content": json.dumps(m, default=_plain)} for name, m in models.items()
-    )
+    rows = ({"kind": kind.__name__, "name": name, "content": to_json(m)} for name, m in models.items())
     store.insert("work.models", rows)
 
 
 def load_models(store: Store, kind: type[Model]) -> dict[str, Model]:
     rows = store.rows("SELECT name, content FROM work.models WHERE kind = ? ORDER BY name", [kind.__name__])
-    return {name: _restore(kind, json.loads(content)) for name, content in rows}
+    return {name: from_json(kind, content) for name, content in rows}
 
 
 def fingerprint(*inputs: Any) -> str:
-    digest = hashlib.sha256(f"{version('fleetlife')} {_FITTING_VERSION}".encode())
+    digest = xxhash.xxh3_128(_FITTING_VERSION.encode())
     for each in inputs:
-        digest.update(each.tobytes() if isinstance(each, np.ndarray) else repr(each).encode())
+        digest.update(np.ascontiguousarray(each).ravel().data if isinstance(each, np.ndarray) else repr(each).encode())
         digest.update(b"\0")
-    return digest.hexdigest()[:32]
+    return digest.hexdigest()
 
 
 class FitCache:
@@ -64,8 +73,8 @@ class FitCache:
 
     def get(self, name: str, key: str, fit: Callable[[], Model]) -> Model:
         if self._kept.get(name, [None])[0] != key:
-            self._kept[name] = self._fitted[name] = key, json.dumps(fit(), default=_plain)
-        restored: Model = _restore(self.kind, json.loads(self._kept[name][1]))
+            self._kept[name] = self._fitted[name] = key, to_json(fit())
+        restored: Model = from_json(self.kind, self._kept[name][1])
         return restored
 
     def save(self) -> int:

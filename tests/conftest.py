@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from filelock import FileLock
-from fleets import SMALL, fleetlife
+from fleets import REGISTER, SMALL, fleetlife, run_night, write, write_flight, write_worn_fleet
 
 from resources.new_fleet import write_demo
 
@@ -44,3 +44,15 @@ def ran(tmp_path_factory, worker_id):
 def copy(ran, tmp_path):
     """The same, to change at will."""
     return Path(shutil.copytree(ran, tmp_path / "fleet"))
+
+
+@pytest.fixture
+def tiny(tmp_path):
+    """Two flights and two parts, with five wear-outs behind them, after one night."""
+    folder = tmp_path / "it's a fleet"
+    write_worn_fleet(folder, [80, 95, 100, 110, 130])
+    write(folder, "inbox/registers/r.csv", REGISTER, "PUMP,1,A,L,2024-03-01,", "PUMP,2,B,L,2024-03-01,")
+    write_flight(folder, "A", "2024-03-01 10:00", name="one", load=2.0, altitude=1000.0)
+    write_flight(folder, "A", "2024-03-02 10:00", name="two", load=3.0, altitude=9000.0)
+    run_night(folder)
+    return folder

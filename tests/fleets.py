@@ -1,5 +1,7 @@
 """Small fleets for the tests, and ways to run them."""
 
+import shutil
+import socket
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -83,3 +85,21 @@ def write_worn_fleet(folder, hours, part="PUMP", header=f"{REGISTER},hours_flown
     rows = [f"{part},W{n},OLD{n},P,2020-01-01,2022-01-01,{each}" for n, each in enumerate(hours)]
     write(folder, f"inbox/registers/{part}.csv", header, *rows)
     write(folder, f"inbox/removals/{part}.csv", REMOVALS, *(f"{part},W{n},2022-01-01,WEAR" for n in range(len(hours))))
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def add_settings(folder, *lines):
+    with (folder / "fleet.toml").open("a", encoding="utf-8") as settings:
+        settings.write("\n".join(["", *lines, ""]))
+
+
+def rebuilt(folder, scratch):
+    """The results of the same inputs without the state."""
+    shutil.copytree(folder, scratch, ignore=shutil.ignore_patterns(".state", "warehouse*", "reports"))
+    run_night(scratch)
+    return results(scratch)

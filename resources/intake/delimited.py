@@ -22,6 +22,7 @@ SPACES = " "
 CUT_SHORT = "the last line is cut short, and is left out"
 _DELIMITERS = (",", ";", "\t", "|", SPACES)
 _HEAD_BYTES = 1 << 18
+COMPILED_FROM_BYTES = 1 << 17
 # Quoted text, or a date with its time, or a word with its unit in brackets.
 _WORD = re.compile(r'"([^"]*)"|(\d\S*[-/.]\d+ \d\d?:\d\d\S*(?: [AP]M\b)?|\S+(?: [(\[][^)\]]*[)\]])?)')
 _DATA_ROW = re.compile(r'\s*"?[-+]?\d')
@@ -91,14 +92,19 @@ def _whole_rows(text: str, delimiter: str) -> tuple[list[list[str]], list[int]]:
 
 
 def _read_fast(data: memoryview, header: list[str], delimiter: str, plan: ColumnPlan) -> dict[int, pa.Array] | None:
-    """By Arrow: as numbers if all are clean, else as text. None where a row has the wrong number of fields."""
+    """As numbers if all are clean, else as text. None where a row has the wrong number of fields."""
     wanted, not_numbers = plan(header)
+    if delimiter != ";" and len(data) > COMPILED_FROM_BYTES:
+        from resources.intake.plain_numbers import read_plain  # slow to import, which small files would not repay
+
+        if plain := read_plain(data, delimiter, len(header), wanted, not_numbers):
+            return {n: pc.utf8_trim_whitespace(each) if n in not_numbers else each for n, each in plain.items()}
     for text in (not_numbers, set(wanted)) if delimiter != ";" else (set(wanted),):
         with suppress(pa.ArrowInvalid):
             table = pyarrow.csv.read_csv(
                 pa.py_buffer(data),
                 pyarrow.csv.ReadOptions(
-                    column_names=list(map(str, range(len(header)))), use_threads=False, block_size=1 << 22
+                    column_names=list(map(str, range(len(header)))), use_threads=False, block_size=1 << 20
                 ),
                 pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
                 pyarrow.csv.ConvertOptions(

@@ -105,7 +105,8 @@ def _reduce(source: Source, recording: Recording, rows: Ints) -> RecordedFlight:
     selected = None if hums.signals is None else {name.strip().casefold() for name in [*hums.signals, *hums.derived]}
     names = [name for name in signals if selected is None or name.casefold() in selected]
     samples = np.array([signals[name] for name in names]).reshape(len(names), len(times))
-    counts = np.isfinite(samples).sum(axis=1)
+    finite = np.isfinite(samples)
+    counts = np.full(len(names), len(times)) if finite.all() else finite.sum(axis=1)
     return RecordedFlight(
         tail_number=recording.tails[recording.tail[rows[0]]],
         started_at=times[0].item(),

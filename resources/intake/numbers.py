@@ -62,6 +62,8 @@ def _floats(cells: pa.Array, usable: Bools) -> Floats:
 
 def parse_numbers(cells: pa.Array, mark: str, *, hours: bool = False) -> tuple[Floats, Bools]:
     """Values, NaN where there is none, and which cells are neither a number nor empty. `hours` allows 1234:30."""
+    if pa.types.is_float64(cells.type):
+        return cells.to_numpy(zero_copy_only=False), np.zeros(len(cells), dtype=bool)
     if mark == "." or not pa.types.is_string(cells.type):
         with suppress(pa.ArrowInvalid):
             plain = pc.if_else(pc.equal(cells, ""), None, cells) if pa.types.is_string(cells.type) else cells

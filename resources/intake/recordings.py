@@ -21,6 +21,8 @@ from resources.intake.times import Moments
 from resources.intake.typed_files import is_typed, read_typed
 
 _MOST_DAMAGE = 0.1
+_ABSURD = 1e30
+_MOST_SAMPLES_AT_ONE_INSTANT = 10
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,16 @@ def _report(source: Source, faults: list[Issue], rows: int) -> None:
         source.warn(f"{fault.message}, and is left out", fault.line)
 
 
+def _without_missing_marks(signals: Signals, marks: list[float]) -> Signals:
+    """Only a signal whose range takes in a mark is searched for it."""
+    block = np.stack(list(signals.values()))
+    lowest, highest = np.fmin.reduce(block, axis=1)[:, None], np.fmax.reduce(block, axis=1)[:, None]
+    suspect = ((lowest <= marks) & (highest >= marks)).any(axis=1) | (np.maximum(-lowest, highest)[:, 0] >= _ABSURD)
+    rows = block[suspect]
+    block[suspect] = np.where((np.abs(rows) >= _ABSURD) | np.isin(rows, marks), np.nan, rows)
+    return dict(zip(signals, block, strict=True))
+
+
 def _signals(source: Source, sheet: Sheet) -> Signals:
     wanted, not_signals = _plan(source, sheet.header)
     columns = [n for n in wanted if n not in not_signals]
@@ -73,11 +85,7 @@ def _signals(source: Source, sheet: Sheet) -> Signals:
             source.warn(f"there are two columns {name!r}; only the first is read", sheet.header_line)
         else:
             signals[name] = values
-    if not signals:
-        return signals
-    block = np.stack(list(signals.values()))
-    block[(np.abs(block) >= 1e30) | np.isin(block, source.options.hums.missing_values)] = np.nan
-    return dict(zip(signals, block, strict=True))
+    return _without_missing_marks(signals, source.options.hums.missing_values) if signals else signals
 
 
 def _timed(source: Source, sheet: Sheet, recorder: Recorder) -> tuple[Sheet, Moments]:
@@ -114,7 +122,7 @@ def _tails(source: Source, sheet: Sheet) -> tuple[list[str], np.ndarray]:
 
 
 def _recording(source: Source, sheet: Sheet) -> Recording:
-    opening = " ".join(cell for row in [*sheet.preamble, sheet.header] for cell in row)
+    opening = " ".join(cell for row in [*sheet.preamble, sheet.header] for cell in row).replace("\xa0", " ")
     recorder = next(each for each in RECORDERS if each.recognises(opening))
     if recorder.ends_mid_line:
         source.issues[:] = [each for each in source.issues if each.message != CUT_SHORT]
@@ -123,6 +131,10 @@ def _recording(source: Source, sheet: Sheet) -> Recording:
     sheet, times = _timed(source, sheet, recorder)
     if not len(times):
         raise NoData("no sample has a time")
+    if len(times) > _MOST_SAMPLES_AT_ONE_INSTANT and times.min() == times.max():
+        clock = sheet.header[clock_column(source, sheet.header)]
+        fix = 'If another column has the time of day, set timestamp = "ITS HEADER" under [hums.columns]'
+        raise Unreadable(f"column {clock!r} gives every sample the same time. {fix}", sheet.header_line)
     signals = recorder.clean(_signals(source, sheet))
     altitudes = (sheet.header[n] for n in roles(source, sheet.header).get("altitude", ()))
     altitude = next((name for name in altitudes if name in signals and np.isfinite(signals[name]).any()), None)

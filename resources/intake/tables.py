@@ -110,7 +110,12 @@ def _names(source: Source, sheet: Sheet, column: int) -> tuple[pa.Array, dict[st
         )
         source.warn(fault.message, fault.line)
     lost = {
-        "has lost digits in a spreadsheet; format the column as text and enter it again": matches(cells, _LOST_DIGITS)
+        "has lost digits in a spreadsheet; format the column as text and enter it again": matches(cells, _LOST_DIGITS),
+        # Western European words have few accents in a row; other scripts, read as cp1252, have nothing else.
+        'is in a code page that cannot be told; save the file as UTF-8, or set one such as encoding = "gbk"': matches(
+            sheet.text(column), r"[^\x00-\x7f\x{a0}]{3}|\x{fffd}"
+        )
+        & sheet.assumed_code_page,
     }
     return pc.if_else(matches(cells, r"^(|#[A-Z/0]+[!?]|#N/A)$"), None, cells), lost
 

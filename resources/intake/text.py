@@ -28,12 +28,12 @@ def _wide_encoding(data: bytes) -> str | None:
 
 def to_utf8(data: bytes, code_page: str | None = None) -> tuple[bytes, bool]:
     """UTF-8 without a mark or NULs, and whether the code page had to be assumed."""
-    assumed = False
+    assumed, is_ascii = False, data.isascii()
     if wide := _wide_encoding(data):
         data = data.decode(wide, errors="replace").encode()
     elif len(_CONTROL.findall(data, 0, _HEAD)) > 2 + 0.03 * min(len(data), _HEAD):
         raise Unreadable("this is not text, nor a spreadsheet, Parquet file or archive that can be read", 1)
-    elif not data.isascii():
+    elif not is_ascii:
         text, page = data.decode("utf-8", errors="surrogateescape"), code_page or DEFAULT_CODE_PAGE
         stray = len(_STRAY.findall(text))
         if stray < len(text) - len(text.encode("ascii", errors="ignore")) - stray:
@@ -46,7 +46,7 @@ def to_utf8(data: bytes, code_page: str | None = None) -> tuple[bytes, bool]:
         data, assumed = text.encode(), stray > 0 and code_page is None
     if b"\0" in data:
         data = data.replace(b"\0", b"")
-    if not data.isascii():
+    if not is_ascii:
         data = data.replace(codecs.BOM_UTF8, b"")
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")

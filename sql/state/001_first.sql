@@ -1,7 +1,7 @@
 -- What cannot be worked out again, or only slowly. Everything else in the store is rebuilt by each run.
 CREATE SCHEMA inbox;
 CREATE TABLE inbox.files (
-    path VARCHAR, kind VARCHAR, size BIGINT, mtime_ns BIGINT, sha256 VARCHAR, reading VARCHAR,
+    path VARCHAR, kind VARCHAR, size BIGINT, changed VARCHAR, content_hash VARCHAR, reading VARCHAR,
     status VARCHAR, reason VARCHAR, present BOOLEAN
 );
 CREATE TABLE inbox.issues (path VARCHAR, line BIGINT, severity VARCHAR, message VARCHAR);

@@ -17,7 +17,7 @@ CREATE TABLE files (
     reason VARCHAR, -- Why a file is not loaded.
     present BOOLEAN, -- False for a file that has left the inbox and whose records are kept.
     size_bytes BIGINT, -- The file's size.
-    sha256 VARCHAR -- The hash of its content.
+    content_hash VARCHAR -- The XXH3-128 hash of its content.
 );
 
 -- Faults in files, and records that disagree.

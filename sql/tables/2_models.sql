@@ -48,7 +48,8 @@ CREATE TABLE wear_drivers (
 -- The mission map: one row where there is a map.
 CREATE TABLE mission_map (
     side INTEGER, -- Rows, and columns, of the map.
-    training_flights INTEGER, -- It is trained on this many of the earliest flights with a profile.
+    pinned BOOLEAN, -- It comes from mission_map.json, not from tonight's records.
+    training_flights INTEGER, -- It is trained on this many of the earliest flights with a profile; NULL if pinned.
     quantisation_error DOUBLE, -- Mean distance from a training profile to its type, in scaled altitude.
     topographic_error DOUBLE, -- Share of them whose two nearest types are not neighbours.
     fingerprint VARCHAR -- Mission types keep their meaning while this stays the same.

@@ -1,9 +1,9 @@
--- Recordings become flights: one that mostly overlaps a longer one is a duplicate, and one that starts as
--- another ends continues it.
+-- Recordings become flights. Of two that mostly overlap, one that is archived, or else the shorter, is a duplicate.
+-- One that starts as another ends continues it.
 CREATE OR REPLACE TABLE work.recordings AS
 WITH seen AS (
     SELECT r.* REPLACE (spelled('tail', r.tail_number) AS tail_number),
-        row_number() OVER (ORDER BY r.ended_at - r.started_at DESC, f.present DESC, r.path, r.segment) AS preference
+        row_number() OVER (ORDER BY f.present DESC, r.ended_at - r.started_at DESC, r.path, r.segment) AS preference
     FROM inbox.recordings AS r JOIN inbox.files AS f USING (path)
     WHERE r.started_at <= (SELECT as_of FROM run)
 ), spaced AS (
@@ -20,7 +20,7 @@ FROM clustered AS r
 LEFT JOIN clustered AS better
     ON better.tail_number = r.tail_number AND better.cluster = r.cluster AND better.preference < r.preference
     AND 2 * days_between(greatest(r.started_at, better.started_at), least(r.ended_at, better.ended_at))
-        > days_between(r.started_at, r.ended_at)
+        > least(days_between(r.started_at, r.ended_at), days_between(better.started_at, better.ended_at))
 QUALIFY row_number() OVER (PARTITION BY r.path, r.segment ORDER BY better.preference) = 1;
 
 CREATE OR REPLACE TABLE work.pieces AS
@@ -87,8 +87,8 @@ WITH repeated AS (
     GROUP BY path HAVING bool_and(duplicate_of IS NOT NULL)
     UNION ALL
     SELECT path, 'the same content as ' || min(path) OVER same FROM inbox.files WHERE status = 'loaded' AND kind <> 'hums'
-    WINDOW same AS (PARTITION BY kind, sha256) QUALIFY path > min(path) OVER same
+    WINDOW same AS (PARTITION BY kind, content_hash) QUALIFY path > min(path) OVER same
 )
 SELECT path, kind, if(repeats IS NULL, status, 'duplicate') AS status, coalesce(repeats, reason) AS reason,
-    present, size AS size_bytes, sha256
+    present, size AS size_bytes, content_hash
 FROM inbox.files LEFT JOIN repeated USING (path) ORDER BY path;

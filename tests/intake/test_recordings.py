@@ -226,3 +226,8 @@ def test_signals_with_short_names_are_not_taken_for_the_clock_or_the_tail():
 def test_a_clock_that_is_set_back_in_flight_is_named():
     [issue] = read(text(times=[*TIMES[:30], *(t - timedelta(minutes=10) for t in TIMES[30:])])).issues
     assert (issue.line, "steps back 540 s" in issue.message) == (31, True)
+
+
+def test_samples_with_a_date_and_no_time_are_rejected_not_skipped():
+    result = read(text("date,altitude,load", "2024-03-14,{altitude},{load}"))
+    assert (result.status, "every sample the same time" in result.reason) == ("rejected", True)

@@ -3,7 +3,6 @@
 import os
 import shutil
 import signal
-import socket
 import subprocess
 import time
 import urllib.request
@@ -11,7 +10,7 @@ from contextlib import suppress
 
 import dagster as dg
 import pytest
-from fleets import COMMAND, assert_same_results, results, table
+from fleets import COMMAND, assert_same_results, free_port, results, table
 from playwright.sync_api import sync_playwright
 
 from pipelines.definitions import build_definitions
@@ -74,9 +73,7 @@ def test_half_a_run_is_not_published(copy, instance):
 
 @pytest.fixture
 def ui(copy):
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    port = free_port()
     server = subprocess.Popen([*COMMAND, "ui", copy, "--port", str(port)], start_new_session=True)
     try:
         for _ in range(240):

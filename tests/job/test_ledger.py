@@ -4,7 +4,7 @@ import os
 import shutil
 
 import pytest
-from fleets import REGISTER, assert_same_results, results, run_night, table, write, write_flight
+from fleets import REGISTER, assert_same_results, rebuilt, results, run_night, table, write, write_flight
 
 
 @pytest.fixture
@@ -84,3 +84,25 @@ def test_one_more_flight_refits_nothing_costly(copy):
     assert night["hums_recordings"]["newly loaded"] == 1
     assert (night["mission_types"]["retrained"], night["increment_laws"]["refitted"]) == (False, 0)
     assert night["method_choices"]["compared afresh"] == 0
+
+
+def test_every_kind_of_change_ends_in_the_numbers_of_a_clean_rebuild(tiny, tmp_path):
+    hums = tiny / "inbox/hums/A"
+    whole = write_flight(tiny, "A", "2024-03-04 10:00", name="copying", load=range(40)).read_bytes()
+    (hums / "copying.csv").write_bytes(whole[: len(whole) // 2])
+    shutil.copy(hums / "one.csv", hums / "a copy.csv")
+    write_flight(tiny, "A", "2024-03-05 10:00", hours=3, name="too long")
+    run_night(tiny)
+    (hums / "copying.csv").write_bytes(whole)
+    (hums / "a copy.csv").unlink()
+    (hums / "too long.csv").unlink()
+    write_flight(tiny, "A", "2024-03-05 10:00", hours=1, name="corrected")
+    # A correction that keeps both the size and the time of modification, as `cp -p` can.
+    before = (hums / "two.csv").stat()
+    (hums / "two.csv").write_text((hums / "two.csv").read_text().replace("3.0", "4.0"))
+    os.utime(hums / "two.csv", ns=(before.st_atime_ns, before.st_mtime_ns))
+    write(tiny, "inbox/registers/r.csv", REGISTER, "PUMP,1,A,L,2024-03-02,")
+    write(tiny, "fleet.toml", "seed = 4", "parts.PUMP.min_flights = 90")
+    run_night(tiny)
+    assert_same_results(rebuilt(tiny, tmp_path / "clean"), results(tiny))
+    assert table(tiny, "FROM part_rul")["age_hours"].tolist() == [3]

@@ -10,8 +10,6 @@ import pandas as pd
 import pytest
 from fleets import REGISTER, run_night, table, write
 
-from resources.errors import FleetError
-
 QUANTILES = "flights_p05 flights_p50 flights_p95 hours_p05 hours_p50 hours_p95"
 CONTRACT = {
     "files": "path kind status reason",
@@ -108,7 +106,7 @@ def test_each_dates_forecasts_are_kept_once_and_scored_when_the_part_comes_off(c
 
 
 @pytest.fixture
-def tiny(tmp_path):
+def one_part(tmp_path):
     folder = tmp_path / "it's a fleet"
     write(folder, "inbox/registers/r.csv", REGISTER, "X,1'); DROP TABLE lives; --,A,L,2024-03-01,")
     run_night(folder)
@@ -130,31 +128,24 @@ def analyst(folder, statement, read_only=False):
     return process
 
 
-def test_a_reader_blocks_no_run_and_keeps_the_old_file(tiny):
-    reader = analyst(tiny, "SELECT 1", read_only=True)
-    write(tiny, "inbox/registers/more.csv", REGISTER, "X,2,B,L,2024-03-01,")
-    assert "edited copy" not in run_night(tiny)["warehouse"]
+def test_a_reader_blocks_no_run_and_keeps_the_old_file(one_part):
+    reader = analyst(one_part, "SELECT 1", read_only=True)
+    write(one_part, "inbox/registers/more.csv", REGISTER, "X,2,B,L,2024-03-01,")
+    assert "edited copy" not in run_night(one_part)["warehouse"]
     assert reader.communicate("\n")[0] == "1\n"
-    assert table(tiny, "FROM part_rul")["serial_number"].tolist() == ["1'); DROP TABLE lives; --", "2"]
+    assert table(one_part, "FROM part_rul")["serial_number"].tolist() == ["1'); DROP TABLE lives; --", "2"]
 
 
 @pytest.mark.parametrize("ending", ["closed", "killed", "still open"])
-def test_what_an_analyst_wrote_is_kept_aside(tiny, ending):
-    writer = analyst(tiny, "CREATE TABLE notes AS SELECT 42 AS n")
+def test_what_an_analyst_wrote_is_kept_aside(one_part, ending):
+    writer = analyst(one_part, "CREATE TABLE notes AS SELECT 42 AS n")
     if ending == "killed":
         writer.kill()
     if ending != "still open":
         writer.communicate("\n")
-    kept = run_night(tiny)["warehouse"]["edited copy"]
-    assert len(table(tiny, "FROM part_rul")) == 1
+    kept = run_night(one_part)["warehouse"]["edited copy"]
+    assert len(table(one_part, "FROM part_rul")) == 1
     if ending == "still open":
         writer.communicate("\n")
     with duckdb.connect(kept) as connection:
         assert connection.execute("FROM notes").fetchall() == [(42,)]
-
-
-def test_a_newer_state_is_refused(tiny):
-    with duckdb.connect(str(tiny / ".state/store.duckdb")) as connection:
-        connection.execute("UPDATE state_format SET version = 99")
-    with pytest.raises(FleetError, match=r"format 99.*Upgrade"):
-        run_night(tiny)

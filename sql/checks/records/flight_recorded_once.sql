@@ -7,4 +7,4 @@ UNION ALL
 SELECT max(path), 'warning',
     format('The same file is under another tail as {}. It counts for both aircraft; withdraw the copy that is misplaced.', min(path))
 FROM (SELECT path, min(tail_number) AS tail_number FROM work.recordings GROUP BY path) JOIN inbox.files USING (path)
-GROUP BY sha256 HAVING count(DISTINCT tail_number) > 1;
+GROUP BY content_hash HAVING count(DISTINCT tail_number) > 1;
