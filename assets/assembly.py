@@ -5,9 +5,8 @@ from importlib.metadata import version
 
 import sql
 from assets import inbox
-from assets.stage import RECORD_CHECKS, Metadata, stage
+from assets.stage import Metadata, stage
 from resources.fleet import Fleet
-from resources.settings import EVERY_PART
 
 
 @stage(
@@ -17,6 +16,8 @@ from resources.settings import EVERY_PART
         inbox.equipment_registers,
         inbox.removal_logs,
         inbox.flight_hour_logs,
+        inbox.indicator_logs,
+        inbox.mission_plans,
         inbox.stray_files,
     ],
     tables=["flights", "flight_moments", "unrecorded_flying", "aircraft", "files", "run"],
@@ -60,24 +61,3 @@ def lives(fleet: Fleet) -> Metadata:
     )
     store.transform("stays", "lives")
     return dict(store.rows("SELECT outcome, count(*) FROM lives GROUP BY outcome"))
-
-
-@stage("assembly", after=[lives], tables=["data_issues"], checks=RECORD_CHECKS)
-def data_issues(fleet: Fleet) -> Metadata:
-    """Faults in files, and records that disagree with each other. Each flags the forecasts that it touches."""
-    store = fleet.store
-    store.execute("CREATE OR REPLACE TABLE work.named_in_settings (path TEXT, kind TEXT, name TEXT)")
-    named = [("../fleet.toml", "part", name.strip()) for name in fleet.settings.parts if name != EVERY_PART]
-    named += [
-        (f"../systems/{name}.toml", "position", each) for name, tree in fleet.systems.items() for each in tree.events
-    ]
-    hums = fleet.settings.hums
-    signals = hums.signals or list(hums.ranges)
-    named += [("../fleet.toml", "signal", name.strip()) for name in dict.fromkeys([*signals, *hums.derived])]
-    store.insert("work.named_in_settings", (dict(zip(("path", "kind", "name"), row, strict=True)) for row in named))
-    store.execute("INSERT INTO data_issues BY NAME SELECT *, 'reading' AS rule FROM inbox.issues ORDER BY ALL")
-    for check in RECORD_CHECKS:
-        query = sql.text(check).strip().removesuffix(";")
-        rule = check.rpartition("/")[2]
-        store.execute(f"INSERT INTO data_issues BY NAME SELECT *, ? AS rule FROM ({query}) ORDER BY ALL", [rule])
-    return dict(store.rows("SELECT rule, count(*) FROM data_issues GROUP BY rule"))

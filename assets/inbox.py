@@ -36,9 +36,15 @@ def flight_hour_logs(fleet: Fleet) -> Metadata:
 
 
 @stage(INBOX, own_transactions=True)
+def indicator_logs(fleet: Fleet) -> Metadata:
+    """Parts' own health readings, and actuators' responses to a test command."""
+    return dict(ledger.sync(fleet, "indicators") + ledger.sync(fleet, "test_signals"))
+
+
+@stage(INBOX, own_transactions=True)
 def mission_plans(fleet: Fleet) -> Metadata:
-    """Missions planned for each aircraft."""
-    return dict(ledger.sync(fleet, "plans"))
+    """Planned sorties, and past flights labelled with the names that the plans use."""
+    return dict(ledger.sync(fleet, "plans") + ledger.sync(fleet, "mission_labels"))
 
 
 @stage(INBOX, own_transactions=True)

@@ -3,11 +3,13 @@
 import numpy as np
 
 from assets.assembly import lives
+from assets.condition import FITTING_STAGES, with_condition
 from assets.features import hazard_zones
 from assets.stage import Metadata, stage
 from fleetlife.age import AgeModel, age_unit, fit_age_model
 from fleetlife.arrays import generator_for
 from fleetlife.choice import FEWEST_REMOVALS_FOR_USAGE, Choice, Comparison, choose, compare_methods
+from fleetlife.condition.contest import Contest
 from fleetlife.features import RecordedLives
 from fleetlife.other_removals import OtherRemovals, fit_other_removals
 from resources.fleet import Fleet
@@ -67,11 +69,12 @@ def _compare(fleet: Fleet, cache: FitCache, part_number: str) -> Comparison:
     )
 
 
-@stage("models", after=[life_models, hazard_zones], tables=["method_choices"])
+@stage("models", after=[life_models, hazard_zones, *FITTING_STAGES], tables=["method_choices", "method_scores"])
 def method_choices(fleet: Fleet) -> Metadata:
-    """Age or usage for each part number, by the settings, the evidence, and their scores on held-out lives."""
+    """The method for each part number, by the settings, the evidence, and the methods' scores on held-out lives."""
     store, choices, rows = fleet.store, {}, []
     ages, cache, part_numbers = load_models(store, AgeModel), FitCache(store, Comparison), fleet.part_numbers()
+    contests = FitCache(store, Contest)
     recorded_removals = dict(store.rows("SELECT DISTINCT part_number, wear_out_removals FROM feature_ranking"))
     for done, part_number in enumerate(part_numbers):
         fleet.progress("choosing methods", done, len(part_numbers))
@@ -80,20 +83,24 @@ def method_choices(fleet: Fleet) -> Metadata:
             ages.get(part_number),
             recorded_removals.get(part_number, 0),
         )
-        compared = part.method == "auto" and recorded >= FEWEST_REMOVALS_FOR_USAGE
+        compared = part.method not in ("age", "usage") and recorded >= FEWEST_REMOVALS_FOR_USAGE
         comparison = _compare(fleet, cache, part_number) if compared else None
-        choice = choices[part_number] = choose(
+        usual = choose(
             part.method,
             removals=age.removals if age else 0,
             recorded_removals=recorded,
             has_prior=part.prior is not None,
             comparison=comparison,
         )
+        choice = choices[part_number] = with_condition(fleet, contests, part_number, usual)
+        method = choice.condition or (age and max(choice.weights, key=choice.weights.__getitem__))
         rows.append(
-            {"part_number": part_number, "method": age and max(choice.weights, key=choice.weights.__getitem__)}
+            {"part_number": part_number, "method": method}
             | {"usage_weight": choice.usage_weight, "reason": choice.reason}
             | ({"age_score": comparison.age_score, "usage_score": comparison.usage_score} if comparison else {})
         )
     store.insert("method_choices", rows)
     save_models(store, Choice, choices)
-    return {"compared afresh": cache.save()} | {f"for {name}": choice.reason for name, choice in choices.items()}
+    return {"compared afresh": cache.save() + contests.save()} | {
+        f"for {name}": choice.reason for name, choice in choices.items()
+    }

@@ -38,7 +38,9 @@ def _forecast_parts(forecasts: AircraftForecasts, tail: str) -> Rows:
             rows.curves["part_risk"].append(curve(outlook, steps, keys, **values))
         life = remaining_life(outlook, risk, part.flags, forecasts.settings.forecast.risk_level)
         rows.single["part_rul"].append(
-            {name: part.row[name] for name in _IDENTITY} | {"method": forecast.method} | life
+            {name: part.row[name] for name in _IDENTITY}
+            | {"method": forecast.method, "fault_mode": forecast.fault_mode}
+            | life
         )
     return rows
 

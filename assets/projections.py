@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from assets.assembly import data_issues
 from assets.curves import curve
 from assets.inbox import mission_plans
+from assets.issues import data_issues
 from assets.missions import increment_laws
 from assets.stage import Metadata, stage
 from fleetlife.projection import cone

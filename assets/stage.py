@@ -9,7 +9,6 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
-import sql
 from resources.errors import FleetError
 from resources.fleet import Fleet
 
@@ -86,6 +85,3 @@ def run_through(fleet: Fleet, last: Stage, *, read_inbox: bool = True) -> None:
     for each in [*last.upstream(), last]:
         if read_inbox or each.group != INBOX:
             each(fleet)
-
-
-RECORD_CHECKS = sql.names("checks/records")

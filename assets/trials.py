@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assets.assembly import data_issues
+from assets.issues import data_issues
 from assets.missions import increment_laws
 from assets.projections import CONE_FLIGHTS
 from assets.stage import run_through

@@ -15,7 +15,7 @@ FEWEST_REMOVALS_FOR_USAGE = 5
 _FOLDS = 5
 _DRAWS = 400
 # Usage must make the held-out lives at least e times likelier than age does; a smaller lead is noise.
-_LEAST_LEAD = 1.0
+LEAST_LEAD = 1.0
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Comparison:
     def usage_weight(self) -> float:
         """0 unless usage leads; then its share of the two likelihoods."""
         lead = self.usage_score - self.age_score
-        return round(float(special.expit(lead)), 2) if lead > _LEAST_LEAD else 0.0
+        return round(float(special.expit(lead)), 2) if lead > LEAST_LEAD else 0.0
 
 
 def _log_score(zone: HazardZone, index: Ints, totals: Totals, failed: Floats) -> float:
@@ -69,6 +69,7 @@ class Choice:
     usage_weight: float
     flags: tuple[str, ...]
     reason: str
+    condition: str | None = None  # the condition-based method that comes first
 
     @property
     def weights(self) -> dict[str, float]:

@@ -1,7 +1,7 @@
 """One installed part's forecast, from whichever methods its part number has."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -13,6 +13,8 @@ from fleetlife.history import Lives
 from fleetlife.other_removals import OtherRemovals
 from fleetlife.outlook import Outlook
 
+_OF_THE_METHOD_ALONE = ("rul_not_valid",)
+
 
 @dataclass(frozen=True)
 class Prediction:
@@ -20,6 +22,8 @@ class Prediction:
 
     survival: Floats | None
     flags: tuple[str, ...] = ()
+    weak: bool = False  # it stands only where no other method can serve
+    fault_mode: str | None = None
 
 
 class Method(Protocol):
@@ -32,6 +36,7 @@ class PartForecast:
     flags: tuple[str, ...]
     survival: Floats | None  # against wear-out, (paths, steps)
     survival_all_causes: Floats | None
+    fault_mode: str | None = None
 
 
 def survival_along(
@@ -59,13 +64,14 @@ def with_paths(survival: Floats, paths: int) -> Floats:
 
 @dataclass(frozen=True)
 class Forecaster:
-    """Forecasts the lives of one part number. A part that a method cannot serve falls back to `age`."""
+    """Forecasts the lives of one part number: by `condition` where it can serve, else by `weights`, else by age."""
 
     lives: Lives
     methods: Mapping[str, Method]
     weights: Mapping[str, float]
-    flags: tuple[str, ...] = ()
+    flags: tuple[str, ...] = ()  # of a forecast by the weights
     other_removals: OtherRemovals | None = None
+    condition: str | None = None
 
     def forecast(self, life: int, name: str, outlook: Outlook) -> PartForecast:
         """`name` seeds the part's own draws."""
@@ -73,6 +79,19 @@ class Forecaster:
         def predict(method: str) -> Prediction:
             return self.methods[method].predict(life, outlook, generator_for(outlook.options.seed, method, name))
 
+        method, found = self.condition, predict(self.condition) if self.condition else Prediction(None)
+        if found.survival is None or found.weak:
+            leader, usual = self._by_weights(predict)
+            if leader or found.survival is None:
+                carried = [flag for flag in found.flags if flag not in _OF_THE_METHOD_ALONE]
+                method, found = leader, replace(usual, flags=(*carried, *usual.flags))
+        flags = tuple(dict.fromkeys(found.flags))
+        if found.survival is None:
+            return PartForecast(None, flags, None, None)
+        others = self.other_removals.survival(self.lives.age[life], outlook) if self.other_removals else 1.0
+        return PartForecast(method, flags, found.survival, found.survival * others, found.fault_mode)
+
+    def _by_weights(self, predict: Callable[[str], Prediction]) -> tuple[str | None, Prediction]:
         ranked = sorted((method for method in self.methods if self.weights.get(method)), key=lambda m: -self.weights[m])
         predictions = {method: predict(method) for method in ranked}
         if "age" in self.methods and "age" not in predictions and all(p.survival is None for p in predictions.values()):
@@ -80,12 +99,8 @@ class Forecaster:
         served = {method: each.survival for method, each in predictions.items() if each.survival is not None}
         leader = next(iter(served), None)
         flags = [flag for m, each in predictions.items() if m == leader or m not in served for flag in each.flags]
-        all_flags = tuple(dict.fromkeys([*self.flags, *flags]))
-        if leader is None:
-            return PartForecast(None, all_flags, None, None)
-        survival = served[leader] if len(served) == 1 else self._blend(served)
-        others = self.other_removals.survival(self.lives.age[life], outlook) if self.other_removals else 1.0
-        return PartForecast(leader, all_flags, survival, survival * others)
+        survival = None if leader is None else served[leader] if len(served) == 1 else self._blend(served)
+        return leader, Prediction(survival, (*self.flags, *flags))
 
     def _blend(self, served: Mapping[str, Floats]) -> Floats:
         """Each method gives its share of the paths, spread evenly among them."""

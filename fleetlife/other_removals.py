@@ -21,7 +21,9 @@ class OtherRemovals:
     def survival(self, age: Floats, outlook: Outlook) -> Floats:
         """The chance of no such removal by each step, for a part of these ages."""
         ahead = outlook.ahead(self.unit)
-        infant = np.clip(self.infant_age - age[UNITS.index(self.unit)], 0, ahead)
+        if not (self.infant_rate or self.later_rate) or np.isnan(ahead).any():
+            return np.ones(len(ahead))
+        infant = np.clip(np.nan_to_num(self.infant_age - age[UNITS.index(self.unit)]), 0, ahead)
         return np.exp(-self.infant_rate * infant - self.later_rate * (ahead - infant))
 
 

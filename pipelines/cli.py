@@ -106,7 +106,7 @@ def check(fleet: Path) -> None:
 
     Exits 1 if a file or a row would be left out, and 2 for bad settings.
     """
-    from assets.assembly import data_issues
+    from assets.issues import data_issues
     from assets.stage import run_through
     from pipelines import progress, summary
     from resources.fleet import open_fleet

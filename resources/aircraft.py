@@ -11,7 +11,7 @@ from fleetlife.history import Flights
 from fleetlife.outlook import Outlook
 from resources.settings import Settings
 
-RECORD_FLAGS = ("record_conflict", "rejected_records", "stale_records", "age_estimated")
+RECORD_FLAGS = ("record_conflict", "rejected_records", "stale_records", "age_estimated", "unfamiliar_readings")
 
 
 @dataclass(frozen=True)

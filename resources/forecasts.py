@@ -10,6 +10,7 @@ import numpy as np
 import sql
 from fleetlife.age import AgeMethod, AgeModel
 from fleetlife.choice import Choice
+from fleetlife.condition.readings import ConditionMethod
 from fleetlife.forecast import Forecaster, Method
 from fleetlife.history import Lives, Unit
 from fleetlife.increments import IncrementLaw, donor_flights
@@ -19,8 +20,10 @@ from fleetlife.outlook import Outlook, step_size
 from fleetlife.usage import IncrementPools, Projector, UsageMethod
 from fleetlife.wear import Terms, WearModel
 from resources.aircraft import Aircraft, AircraftForecasts
+from resources.condition_methods import load_condition_models
 from resources.fleet import Fleet
 from resources.history import load_flights, load_lives
+from resources.readings import load_readings
 from resources.stored_models import load_models
 
 Result = TypeVar("Result")
@@ -35,6 +38,7 @@ class FleetForecasts:
         self.age_models = load_models(self.store, AgeModel)
         self.wear_models = load_models(self.store, WearModel)
         self.other_removals = load_models(self.store, OtherRemovals)
+        self.readings, self.condition_models = load_readings(fleet), load_condition_models(self.store)
         self.installed: dict[str, list[dict[str, Any]]] = defaultdict(list)
         for row in self.store.records(sql.text("reads/installed_parts")):
             self.installed[row["tail_number"]].append(row)
@@ -93,8 +97,9 @@ class FleetForecasts:
 
     def _unit_of(self, tail: str) -> Unit:
         """For an aircraft whose pace is unknown: the unit of its first part that has a model."""
-        models = (self.age_models.get(row["part_number"]) for row in self.installed.get(tail, []))
-        return next((model.unit for model in models if model), "days")
+        names = [row["part_number"] for row in self.installed.get(tail, [])]
+        units = [self.readings[name].unit for name in names if self.choices[name].condition]
+        return next(iter(units + [self.age_models[name].unit for name in names if name in self.age_models]), "days")
 
     def outlook(self, tail: str) -> Outlook:
         return self.portable.outlook(tail)
@@ -112,8 +117,11 @@ class FleetForecasts:
         if part_number not in self._forecasters:
             lives, choice = load_lives(self.store, part_number, self.flights), self.choices[part_number]
             methods = {name: method for name, build in METHODS.items() if (method := build(self, part_number, lives))}
+            for name, model in self.condition_models.get(part_number, {}).items():
+                found = self.readings[part_number]
+                methods[name] = ConditionMethod(model, found.unit, found.series, found.age)
             self._forecasters[part_number] = Forecaster(
-                lives, methods, choice.weights, choice.flags, self.other_removals.get(part_number)
+                lives, methods, choice.weights, choice.flags, self.other_removals.get(part_number), choice.condition
             )
         return self._forecasters[part_number]
 
@@ -128,5 +136,5 @@ def _usage(fleet: FleetForecasts, part_number: str, lives: Lives) -> Method | No
     return UsageMethod.of(model, lives, fleet.flights, fleet.pools, likelihood) if model else None
 
 
-# How each method is built from what its stage stored; None where a part number has no such model.
+# How each method that needs no readings is built from what its stage stored; None where a part number has no such model.
 METHODS: dict[str, Callable[[FleetForecasts, str, Lives], Method | None]] = {"age": _age, "usage": _usage}

@@ -58,9 +58,12 @@ def load_profiles(store: Store) -> Floats:
     return profiles
 
 
-def life_keys(store: Store, part_number: str) -> list[tuple[str, int]]:
+def life_keys(store: Store, part_number: str, until: datetime = FOREVER) -> list[tuple[str, int]]:
     """Serial and life, in the order of `load_lives`."""
-    return store.rows("SELECT serial_number, life FROM lives WHERE part_number = ? ORDER BY 1, 2", [part_number])
+    return store.rows(
+        "SELECT serial_number, life FROM lives WHERE part_number = ? AND started_at <= ? ORDER BY 1, 2",
+        [part_number, until],
+    )
 
 
 def load_lives(store: Store, part_number: str, flights: Flights, until: datetime = FOREVER) -> Lives:

@@ -8,7 +8,7 @@ from pathlib import Path
 import xxhash
 
 HUMS = "hums"
-TABLE_KINDS = ("registers", "removals", "flight_hours", "plans")
+TABLE_KINDS = ("registers", "removals", "flight_hours", "indicators", "test_signals", "plans", "mission_labels")
 OTHER = "other"
 
 

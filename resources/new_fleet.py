@@ -15,7 +15,8 @@ _HEADERS = {
     "hours_flown,flights_flown,hours_before,flights_before",
     "removals": "part_number,serial_number,removed_at,failure_code",
     "flight_hours": "tail_number,date,hours,flights",
-    "plans": "date,mission_type,tail_number",
+    "indicators": "part_number,serial_number,measured_at,hours,flights,my_indicator",
+    "plans": "date,mission_type,tail_number,slot",
 }
 _DEMO_MARK = ".simulated"
 

@@ -4,45 +4,21 @@ import difflib
 import hashlib
 from importlib.metadata import version
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from fleetlife.horizon import LONGEST_HORIZON
 from fleetlife.increments import DEFAULT_FAMILIES
 from fleetlife.outlook import ForecastOptions
-from fleetlife.weibull import Weibull
 from resources.errors import SettingsError
 from resources.intake import IntakeOptions
 from resources.intake.options import Section
+from resources.part_settings import PartSettings
 from resources.toml_files import read_toml
 
 EVERY_PART = "*"
 _VERSION = version("fleetlife")
-
-
-class Threshold(Section):
-    mean: float
-    sd: float = Field(ge=0)
-
-
-class Prior(Section):
-    shape: float = Field(ge=0.3, le=50)
-    design_life_hours: float = Field(gt=0, allow_inf_nan=False)
-
-
-class PartSettings(Section):
-    method: Literal["auto", "age", "usage"] = "auto"
-    likelihood: Literal["survival", "per_flight"] = "survival"
-    min_flights: int = Field(50, ge=0)
-    excluded_codes: list[str | int] = []
-    prior: Prior | None = None
-    conditions: list[str] = []
-    threshold: Threshold | None = None
-
-    @property
-    def prior_law(self) -> Weibull | None:
-        return Weibull.with_median(self.prior.shape, self.prior.design_life_hours) if self.prior else None
 
 
 class RecordSettings(Section):

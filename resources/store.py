@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import duckdb
 import filelock
@@ -15,12 +15,22 @@ import sql
 from resources.errors import FleetError
 from sql.catalog import relations
 
+Built = TypeVar("Built")
 Parameters = Mapping[str, Any] | list[Any] | None
 
 
 class Store:
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self.connection = connection
+        self._remembered: dict[Any, tuple[list[Any], Any]] = {}
+
+    def remembered(self, key: Any, stages: list[str], build: Callable[[], Built]) -> Built:
+        """What was built from those stages' tables, kept in memory until one of them runs again."""
+        turns = self.column("SELECT turn FROM work.finished WHERE stage IN (SELECT unnest(?)) ORDER BY 1", [stages])
+        if key not in self._remembered or self._remembered[key][0] != turns:
+            self._remembered.pop(key, None)
+            self._remembered[key] = turns, build()
+        return self._remembered[key][1]
 
     def execute(self, query: str, parameters: Parameters = None) -> duckdb.DuckDBPyConnection:
         return self.connection.execute(query, parameters)

@@ -42,15 +42,19 @@ def from_json(kind: type[Model], text: str) -> Model:
     return model
 
 
-def save_models(store: Store, kind: type[Model], models: dict[str, Model]) -> None:
-    """Replace this run's models of one class."""
-    store.execute("DELETE FROM work.models WHERE kind = ?", [kind.__name__])
-    rows = ({"kind": kind.__name__, "name": name, "content": to_json(m)} for name, m in models.items())
+def save_models(store: Store, kind: type[Model], models: dict[str, Model], of: str = "") -> None:
+    """Replace this run's models of one class. `of` keeps apart those of several stages."""
+    store.execute("DELETE FROM work.models WHERE kind = ?", [kind.__name__ + of])
+    rows = ({"kind": kind.__name__ + of, "name": name, "content": to_json(m)} for name, m in models.items())
     store.insert("work.models", rows)
 
 
-def load_models(store: Store, kind: type[Model]) -> dict[str, Model]:
-    rows = store.rows("SELECT name, content FROM work.models WHERE kind = ? ORDER BY name", [kind.__name__])
+def model_names(store: Store, kind: type) -> list[str]:
+    return store.column("SELECT name FROM work.models WHERE kind = ?", [kind.__name__])
+
+
+def load_models(store: Store, kind: type[Model], of: str = "") -> dict[str, Model]:
+    rows = store.rows("SELECT name, content FROM work.models WHERE kind = ? ORDER BY name", [kind.__name__ + of])
     return {name: from_json(kind, content) for name, content in rows}
 
 

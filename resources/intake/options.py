@@ -13,6 +13,7 @@ from fleetlife.expressions import parse_expression
 
 # Raise this when a file would be read differently, so that the ledger reads it again.
 READER_VERSION = 1
+_MISSING_VALUES = [-999, -999.25, -9999, -32768, -99999]
 
 
 class Section(BaseModel):
@@ -99,6 +100,20 @@ class FlightHourColumns(_Columns):
 class PlanColumns(_Columns):
     date: str | None = None
     mission_type: str | None = None
+    slot: str | None = None
+
+
+class LabelColumns(_Columns):
+    flown_at: str | None = None
+    mission_type: str | None = None
+
+
+class ReadingColumns(Section):
+    part_number: str | None = None
+    serial_number: str | None = None
+    measured_at: str | None = None
+    hours: str | None = None
+    flights: str | None = None
 
 
 class RegisterOptions(InputOptions):
@@ -117,13 +132,22 @@ class PlanOptions(InputOptions):
     columns: PlanColumns = PlanColumns()
 
 
+class LabelOptions(InputOptions):
+    columns: LabelColumns = LabelColumns()
+
+
+class ReadingOptions(InputOptions):
+    columns: ReadingColumns = ReadingColumns()
+    missing_values: list[float] = _MISSING_VALUES
+
+
 class HumsOptions(InputOptions):
     columns: HumsColumns = HumsColumns()
     signals: list[str] | None = None
     ranges: dict[str, Annotated[list[float], AfterValidator(_range)]] = {}
     derived: dict[str, ExpressionText] = {}
     airborne: ExpressionText | None = None
-    missing_values: list[float] = [-999, -999.25, -9999, -32768, -99999]
+    missing_values: list[float] = _MISSING_VALUES
     split_gap_minutes: float = Field(30, gt=0)
     tail_pattern: str | None = None
     recorders: dict[str, str] = {}
@@ -155,6 +179,9 @@ class IntakeOptions(FormatOptions):
     removals: RemovalOptions = RemovalOptions()
     flight_hours: FlightHourOptions = FlightHourOptions()
     plans: PlanOptions = PlanOptions()
+    mission_labels: LabelOptions = LabelOptions()
+    indicators: ReadingOptions = ReadingOptions()
+    test_signals: ReadingOptions = ReadingOptions()
 
 
 def reading_fingerprint(options: IntakeOptions, kind: str) -> str:

@@ -9,7 +9,8 @@ import pyarrow as pa
 
 from fleetlife.expressions import parse_expression
 from resources.intake.delimited import CUT_SHORT, read_recorder_text
-from resources.intake.numbers import NOTHING, decimal_mark, parse_numbers
+from resources.intake.measurements import numeric_columns
+from resources.intake.numbers import NOTHING
 from resources.intake.recorders import RECORDERS
 from resources.intake.recorders.format import Recorder, Signals
 from resources.intake.recording_clock import sample_times
@@ -70,16 +71,8 @@ def _without_missing_marks(signals: Signals, marks: list[float]) -> Signals:
 def _signals(source: Source, sheet: Sheet) -> Signals:
     wanted, not_signals = _plan(source, sheet.header)
     columns = [n for n in wanted if n not in not_signals]
-    mark, signals = decimal_mark(source, sheet, columns), {}
-    for n in columns:
-        values, unread = parse_numbers(sheet.columns[n], mark)
-        if unread.any():
-            if unread.sum() > np.isfinite(values).sum():
-                continue  # a column of text
-            rows = np.flatnonzero(unread)
-            cause = f"is no number (the first of {len(rows)} here)" if len(rows) > 1 else "is no number"
-            fault = sheet.fault(rows[0], n, cause)
-            source.warn(f"{fault.message}, and is left out", fault.line)
+    signals = {}
+    for n, values in numeric_columns(source, sheet, columns).items():
         name = sheet.header[n]
         if name in signals:
             source.warn(f"there are two columns {name!r}; only the first is read", sheet.header_line)

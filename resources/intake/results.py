@@ -8,7 +8,6 @@ import pyarrow as pa
 
 from fleetlife.arrays import Floats
 
-TableKind = Literal["registers", "removals", "flight_hours", "plans"]
 MOST_ISSUES = 20  # of one kind, for one file
 
 

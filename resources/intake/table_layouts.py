@@ -27,7 +27,29 @@ _REMOVED = aliases(
 )
 _DAY = aliases("date, flight date, date flown, day, date of flight, sortie date, planned date")
 
+_READING = {
+    "part_number": _PART,
+    "serial_number": _SERIAL,
+    "measured_at": Column(
+        "moment",
+        aliases(
+            "measured at, date measured, measured on, measured, reading date, test date, timestamp, date time, date, time"
+        ),
+    ),
+    "hours": Column("hours", aliases("hours, hrs, age hours, operating hours, flight hours, flying hours"), False),
+    "flights": Column("count", aliases("flights, cycles, cycle, age flights, flight cycles"), False),
+}
+
 LAYOUTS: dict[str, dict[str, Column]] = {
+    "indicators": _READING,
+    "test_signals": _READING,
+    "mission_labels": {
+        "tail_number": Column("name", TAIL),
+        "flown_at": Column(
+            "moment", (*aliases("flown at, started at, start, takeoff, take off time, timestamp"), *_DAY)
+        ),
+        "mission_type": Column("name", aliases("mission type, mission, sortie type, label")),
+    },
     "registers": {
         "part_number": _PART,
         "serial_number": _SERIAL,
@@ -84,5 +106,6 @@ LAYOUTS: dict[str, dict[str, Column]] = {
         "date": Column("day", _DAY),
         "mission_type": Column("name", aliases("mission type, mission, sortie type")),
         "tail_number": Column("name", TAIL, False),
+        "slot": Column("name", aliases("slot, wave, go, period"), False),
     },
 }

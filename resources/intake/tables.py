@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from fleetlife.arrays import Bools
 from resources.intake import headers
 from resources.intake.delimited import read_table_text
+from resources.intake.measurements import with_indicators, with_samples
 from resources.intake.numbers import NOTHING, decimal_mark, parse_numbers
 from resources.intake.results import MOST_ISSUES, FileResult, Issue, NoData, Unreadable
 from resources.intake.sheets import Sheet, matches
@@ -27,6 +28,7 @@ _TYPES = {
     "hours": pa.float64(),
     "count": pa.float64(),
 }
+_OPEN_ENDED = {"indicators": with_indicators, "test_signals": with_samples}
 _STILL_ON = (
     r"(?i)^((still )?(installed|fitted)|open|current|present|on wing|0|00:00(:00)?|.*\b9999\b.*|0000-00-00.*|"
     r"00[/.]01[/.]1900|1/0/1900)$"
@@ -74,9 +76,10 @@ def _sheets(source: Source) -> list[Sheet]:
 
 def _records_only(source: Source, sheet: Sheet, found: dict[str, int]) -> Sheet:
     """Without a units row, totals, notes that stand alone in their row, and days left blank."""
-    layout, cells = LAYOUTS[source.kind], [sheet.text(n) for n in sheet.columns]
+    layout = LAYOUTS[source.kind]
     dated = next(found[name] for name, column in layout.items() if column.required and column.kind in ("moment", "day"))
     undated = ~matches(sheet.text(dated), r"\d")
+    cells = [sheet.text(n) for n in sheet.columns] if undated.any() else [sheet.text(dated)]
     units = np.all([matches(sheet.text(n), _UNITS) for n in found.values()], axis=0) & (np.arange(len(undated)) < 2)
     totals = np.any([matches(each, _TOTAL) for each in cells], axis=0)
     notes = (np.sum([matches(each, ".") for each in cells], axis=0) == 1) & matches(
@@ -180,6 +183,8 @@ def _parse(source: Source, sheet: Sheet) -> pa.Table:
         columns[name] = values
     if faults:
         raise Unreadable.of(faults)
+    if widen := _OPEN_ENDED.get(source.kind):
+        return widen(source, sheet, pa.table(columns), found.values())
     return pa.table(columns)
 
 

@@ -10,5 +10,7 @@ SELECT min(moment), max(moment) FROM (
         WHERE newer.ended_at IS NULL OR newer.ended_at <= old.started_at
     UNION ALL SELECT unnest([installed_at, removed_at]) FROM inbox.registers
     UNION ALL SELECT removed_at FROM inbox.removals
+    UNION ALL SELECT measured_at FROM inbox.indicators
+    UNION ALL SELECT measured_at FROM inbox.test_signals
     UNION ALL SELECT to_utc(date, getvariable('timezone')) FROM inbox.flight_hours
 );

@@ -22,11 +22,24 @@ CREATE TABLE inbox.removals (
     path VARCHAR, line BIGINT, part_number VARCHAR, serial_number VARCHAR, removed_at TIMESTAMP, failure_code VARCHAR
 );
 CREATE TABLE inbox.flight_hours (path VARCHAR, line BIGINT, tail_number VARCHAR, date DATE, hours DOUBLE, flights DOUBLE);
-CREATE TABLE inbox.plans (path VARCHAR, line BIGINT, date DATE, mission_type VARCHAR, tail_number VARCHAR);
+CREATE TABLE inbox.indicators (
+    path VARCHAR, line BIGINT, part_number VARCHAR, serial_number VARCHAR, measured_at TIMESTAMP,
+    hours DOUBLE, flights DOUBLE, indicator VARCHAR, value DOUBLE
+);
+CREATE TABLE inbox.test_signals (
+    path VARCHAR, line BIGINT, part_number VARCHAR, serial_number VARCHAR, measured_at TIMESTAMP,
+    hours DOUBLE, flights DOUBLE, samples DOUBLE[]
+);
+CREATE TABLE inbox.plans (path VARCHAR, line BIGINT, date DATE, mission_type VARCHAR, tail_number VARCHAR, slot VARCHAR);
+CREATE TABLE inbox.mission_labels (path VARCHAR, line BIGINT, tail_number VARCHAR, flown_at TIMESTAMP, mission_type VARCHAR);
 
 CREATE SCHEMA kept;
 CREATE TABLE kept.fits (kind VARCHAR, name VARCHAR, fingerprint VARCHAR, content VARCHAR);
 CREATE TABLE kept.published (sha256 VARCHAR, published_at TIMESTAMP);
+CREATE TABLE kept.acknowledgements (
+    part_number VARCHAR, serial_number VARCHAR, life INTEGER, level VARCHAR, as_of TIMESTAMP,
+    acknowledged_at TIMESTAMP, acknowledged_by VARCHAR, note VARCHAR
+);
 CREATE TABLE kept.part_forecasts (
     as_of_date DATE, as_of TIMESTAMP, part_number VARCHAR, serial_number VARCHAR, tail_number VARCHAR,
     position VARCHAR, method VARCHAR, status VARCHAR, age_flights DOUBLE, age_hours DOUBLE,

@@ -91,8 +91,8 @@ CREATE TABLE life_models (
 -- Which method each part number uses, and why.
 CREATE TABLE method_choices (
     part_number VARCHAR,
-    method VARCHAR, -- The method with the most weight; NULL where there is no evidence.
-    usage_weight DOUBLE, -- The share of paths that the usage method gives; age gives the rest.
+    method VARCHAR, -- The condition-based method, or else the one with most weight; NULL where there is no evidence.
+    usage_weight DOUBLE, -- Where no condition-based method serves, the share of paths that usage gives; age gives the rest.
     age_score DOUBLE, -- Cross-validated log score of age; higher is better.
     usage_score DOUBLE, -- Cross-validated log score of usage.
     reason VARCHAR -- The choice in words.

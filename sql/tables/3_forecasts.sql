@@ -22,6 +22,7 @@ CREATE TABLE part_rul (
     as_of TIMESTAMP,
     method VARCHAR,
     status VARCHAR,
+    fault_mode VARCHAR, -- For the adaptive method: the fault that is likeliest to end the part's life.
     age_flights DOUBLE,
     age_hours DOUBLE,
     age_days DOUBLE,

@@ -3,7 +3,7 @@ CREATE TABLE backtest_scores (
     as_of TIMESTAMP,
     scheme VARCHAR,
     part_number VARCHAR,
-    method VARCHAR, -- chosen (what the night would have published), age, usage, or paper.
+    method VARCHAR, -- chosen (what the night would have published), paper, or one method.
     unit VARCHAR,
     metric VARCHAR, -- The score's name.
     parameter DOUBLE, -- Its horizon, risk level, interval or λ; NULL for a score over all.

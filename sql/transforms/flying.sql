@@ -45,9 +45,14 @@ WITH covered AS (
     UNION ALL
     SELECT tail_number, 2, hours_flown, flights_flown, days_between(installed_at, coalesce(removed_at, as_of))
     FROM work.register, run WHERE NOT backwards
+    UNION ALL
+    SELECT tail_number, 3, max(hours) - min(hours), max(flights) - min(flights), days_between(min(measured_at), max(measured_at))
+    FROM work.register JOIN work.stated_ages USING (part_number, serial_number)
+    WHERE measured_at > installed_at AND measured_at < coalesce(removed_at, TIMESTAMP '9999-12-31')
+    GROUP BY tail_number, part_number, serial_number, installed_at HAVING min(measured_at) < max(measured_at)
 ), paces AS (
     -- The row without a tail is the fleet's. One aircraft needs four weeks of records to have a daily pace.
-    SELECT tail_number, source, if(tail_number IS NULL, 1, 28) AS enough,
+    SELECT tail_number, source, if(tail_number IS NULL, 0.5, 28) AS enough,
         nullif(ratio(total(if(flights IS NULL, NULL, hours)), total(if(hours IS NULL, NULL, flights))), 0) AS hours_per_flight,
         nullif(total(flights) / total(if(flights IS NULL, NULL, days)), 0) AS raw_flights,
         nullif(total(hours) / total(if(hours IS NULL, NULL, days)), 0) AS raw_hours,
@@ -59,7 +64,7 @@ WITH covered AS (
 ), offered AS (
     SELECT tails.tail_number, paces.* EXCLUDE (tail_number), source AS preference FROM tails JOIN paces USING (tail_number)
     UNION ALL
-    SELECT tails.tail_number, paces.* EXCLUDE (tail_number), source + 2 FROM tails JOIN paces ON paces.tail_number IS NULL
+    SELECT tails.tail_number, paces.* EXCLUDE (tail_number), source + 3 FROM tails JOIN paces ON paces.tail_number IS NULL
 )
 SELECT tail_number, min(first_flown_at), min(last_flown_at), arg_min(hours_per_flight, preference),
     arg_min(flights_per_day, preference), arg_min(hours_per_day, preference)

@@ -2,7 +2,7 @@
 DELETE FROM kept.part_forecasts WHERE as_of_date = (SELECT as_of_date FROM run);
 INSERT INTO kept.part_forecasts BY NAME
 SELECT (SELECT as_of_date FROM run) AS as_of_date,
-    * EXCLUDE (life, age_days, risk_level, flights_at_risk_level, hours_at_risk_level, days_at_risk_level, note)
+    * EXCLUDE (life, fault_mode, age_days, risk_level, flights_at_risk_level, hours_at_risk_level, days_at_risk_level, note)
 FROM part_rul;
 
 DELETE FROM kept.system_forecasts WHERE as_of_date = (SELECT as_of_date FROM run);

@@ -4,6 +4,27 @@ WITH flown AS (
     SELECT stay, total(hours) AS seen_hours, total(if(flight_id IS NULL, 0, hours)) AS recorded_hours,
         total(flights) AS counted_flights, total(if(flights IS NULL, hours, 0)) AS uncounted_hours
     FROM work.stay_flying GROUP BY stay
+), last_read AS (
+    SELECT stay, max(measured_at) AS read_at, max(hours) AS hours, max(flights) AS flights
+    FROM with_stay('work.stated_ages') GROUP BY stay
+), reached AS (
+    -- An installation that has ended went on at its aircraft's pace after its last reading.
+    SELECT s.*, if(days_between(read_at, ended_at) > 2, days_between(read_at, ended_at), 0) AS unread_days,
+        r.hours + coalesce(unread_days * hours_per_day, 0) AS read_hours,
+        r.flights + coalesce(unread_days * flights_per_day, 0) AS read_flights,
+        read_at IS NOT NULL AND (prorated OR coalesce(hours_flown, flights_flown) IS NULL) AS from_readings
+    FROM work.stays AS s JOIN aircraft USING (tail_number) LEFT JOIN last_read AS r USING (stay)
+), totalled AS (
+    SELECT * REPLACE (
+        if(from_readings, read_hours - least(read_hours, coalesce(
+            max(read_hours) OVER earlier, sum(hours_flown) OVER earlier, if(life = 1, hours_before, NULL), 0
+        )), hours_flown) AS hours_flown,
+        if(from_readings, read_flights - least(read_flights, coalesce(
+            max(read_flights) OVER earlier, sum(flights_flown) OVER earlier, if(life = 1, flights_before, NULL), 0
+        )), flights_flown) AS flights_flown
+    )
+    FROM reached
+    WINDOW earlier AS (PARTITION BY part_number, serial_number, life ORDER BY stay ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
 ), spans AS (
     SELECT s.*, a.* EXCLUDE (tail_number), flown.* EXCLUDE (stay), coalesce(ended_at, as_of) AS until,
         days_between(installed_at, until) AS days,
@@ -11,7 +32,7 @@ WITH flown AS (
         days_between(last_flown_at, until) AS late_days,
         bool_or(is_first AND greatest(hours_before, flights_before, 0) > 0) OVER (PARTITION BY part_number, serial_number)
             AS has_past
-    FROM work.stays AS s JOIN aircraft AS a USING (tail_number) LEFT JOIN flown USING (stay), run
+    FROM totalled AS s JOIN aircraft AS a USING (tail_number) LEFT JOIN flown USING (stay), run
 ), sources AS (
     SELECT *,
         -- The register's totals count where the flying records miss the stay, or a month at either end of it.

@@ -36,7 +36,7 @@ WITH listed AS (
 SELECT part_number, serial_number, tail_number, position, installed_at,
     CASE WHEN listed_end <= as_of THEN listed_end END AS removed_at,
     hours_flown * share AS hours_flown, flights_flown * share AS flights_flown, hours_before, flights_before,
-    source.path, source.line,
+    share < 1 AS prorated, source.path, source.line,
     -- A date without a time may lie up to a day before an installation of the same day.
     coalesce(listed_end <= installed_at - INTERVAL 1 DAY, false) AS backwards
 FROM seen;
@@ -54,3 +54,13 @@ WITH by_file AS (
     FROM inbox.flight_hours WHERE date <= (SELECT as_of_date FROM run) GROUP BY 1, 2, 3
 )
 FROM by_file QUALIFY row_number() OVER (PARTITION BY tail_number, date ORDER BY hours DESC, flights DESC, path) = 1;
+
+-- The ages that readings state. They stand in where the register and the flying records say nothing.
+CREATE OR REPLACE TABLE work.stated_ages AS
+WITH stated AS (
+    SELECT part_number, serial_number, measured_at, hours, flights FROM inbox.indicators
+    UNION SELECT part_number, serial_number, measured_at, hours, flights FROM inbox.test_signals
+)
+SELECT spelled('part', part_number) AS part_number, spelled('serial', serial_number) AS serial_number, measured_at,
+    hours, flights
+FROM stated WHERE measured_at <= (SELECT as_of FROM run) AND coalesce(hours, flights) IS NOT NULL;

@@ -56,3 +56,17 @@ INSERT INTO part_flights BY NAME
 SELECT part_number, serial_number, life, flight_id, s.tail_number, position
 FROM work.stays AS s JOIN work.stay_flying USING (stay)
 WHERE flight_id IS NOT NULL ORDER BY stay, flown_at;
+
+-- The stay that a reading belongs to: the last that began before it, unless the life had ended by the day before.
+CREATE OR REPLACE MACRO with_stay(readings) AS TABLE
+WITH starts AS (
+    -- A reading at the very moment of a new life's start, after an earlier one's end, belongs to the earlier.
+    SELECT *, installed_at + INTERVAL 1 MICROSECOND * coalesce(
+        lag(unscheduled AND ended_at = next_installed_at) OVER (PARTITION BY part_number, serial_number ORDER BY stay), false
+    )::INT AS counts_from
+    FROM work.stays QUALIFY stay = max(stay) OVER (PARTITION BY part_number, serial_number, installed_at)
+)
+SELECT r.*, if(s.unscheduled AND r.measured_at >= s.ended_at + INTERVAL 1 DAY, NULL, s.stay) AS stay,
+    s.stay IS NOT NULL AS was_installed
+FROM query_table(readings) AS r ASOF LEFT JOIN starts AS s
+    ON s.part_number = r.part_number AND s.serial_number = r.serial_number AND r.measured_at >= s.counts_from;

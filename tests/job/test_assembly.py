@@ -5,7 +5,7 @@ import pytest
 from fleets import REGISTER, REMOVALS, run_in_memory, write, write_flight
 from scipy import stats
 
-from assets.assembly import data_issues
+from assets.issues import data_issues
 
 
 @pytest.fixture

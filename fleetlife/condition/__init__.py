@@ -1,0 +1,1 @@
+"""Methods for parts with health readings of their own."""
