@@ -11,7 +11,7 @@ from scipy.linalg import eigh
 from fleetlife.adaptive.window import Window
 from fleetlife.arrays import Floats
 
-_RATIOS = 10
+_RATIOS = 9
 _COUPLING_RANK = 2
 _INPUT_FREEDOM = 100.0  # an input coefficient's prior variance, over the variance with which it is measured
 _CONDITIONS_PRIOR = 0.5
@@ -29,7 +29,7 @@ class NoiseModels:
     precision: Floats  # (models, steps, steps), with the inputs' coefficients integrated out
     input_gain: Floats  # (models, inputs, steps): from unexplained steps to those coefficients
     input_spread: Floats  # (models, inputs, inputs): a root of their covariance
-    gamma: Floats  # (models, steps): the observer's weight on the reading that ends each step
+    memory: Floats  # (models, steps): see `observer_memory`
     state_variance: Floats
 
 
@@ -64,7 +64,7 @@ def noise_models(window: Window) -> NoiseModels:
         precision=precision[ratio] - weighted.transpose(0, 2, 1) @ gain,
         input_gain=gain,
         input_spread=spread,
-        gamma=gamma[ratio],
+        memory=observer_memory(gamma)[ratio],
         state_variance=state_variance[ratio],
     )
 
@@ -92,7 +92,6 @@ def observer_gains(steps: Floats, counts: Floats, wander: Floats) -> tuple[Float
     return gamma, variance
 
 
-def observe(last: Floats, unexplained: Floats, gamma: Floats) -> Floats:
-    """Equation 10 run through the window, in closed form. `unexplained` is each step less the model's prediction."""
-    remembered = np.cumprod(1 - gamma[..., ::-1], axis=-1)[..., ::-1]
-    return last - (remembered * unexplained).sum(axis=-1)
+def observer_memory(gamma: Floats) -> Floats:
+    """Equation 10 in closed form: the state ends at the last reading less these weights times the unexplained steps."""
+    return np.cumprod(1 - gamma[..., ::-1], axis=-1)[..., ::-1]

@@ -12,13 +12,13 @@ from fleetlife.arrays import Bools, Floats
 Assessment = Callable[[Floats], Bools]
 
 _HORIZON_RECORDS = 20.0
-_FIRST_STEP = 0.01  # of the window
-_STEP_GROWTH = 0.15
-_HALVINGS = 3
+_FIRST_STEP = 0.025  # of the window
+_STEP_GROWTH = 0.3
+_HALVINGS = 4
 _PACE_DRIFT = 0.15  # the standard deviation of the log of the pace, one window ahead
 _MOST_E_FOLDS_A_STEP = 20.0
 _FARTHEST = 1e12  # of the window's scale; keeps a runaway fault finite
-_PATHS_ASKED = 12
+_PATHS_ASKED = 8
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def remaining_life(
     rng: np.random.Generator,
     *,
     conditions: Floats | None = None,
-    particles: int = 250,
+    particles: int = 200,
     horizon: float | None = None,
     window: float | None = None,
     nominal: Floats | float = 0.0,
@@ -129,7 +129,7 @@ def _propagate(
     # The pace will not stay just as identified. Heavy tails stand for the changes that come without warning.
     drift = _PACE_DRIFT * rng.standard_t(4, (particles, 1))
     start, end = np.zeros(particles), np.zeros(particles)
-    before, after = growth.state.copy(), growth.state.copy()
+    before, after, bends = growth.state.copy(), growth.state.copy(), np.ones_like(growth.state)
     alive = np.flatnonzero(~failed(growth.state + offsets))
     state, now, coupled = growth.state[alive], 0.0, growth.coupling.any()
     while len(alive) and now < reach:
@@ -140,28 +140,34 @@ def _propagate(
             halfway = (state + rate * worn / 2) @ growth.directions.T
             rate += np.einsum("pfr,pr->pf", growth.coupling[alive], halfway)
         # Equation 11, with each fault's own exponential integrated exactly, so that steps can be long.
-        e_folds = np.minimum(growth.diagonal[alive] * worn, _MOST_E_FOLDS_A_STEP) + 1e-300
+        e_folds = np.minimum(growth.diagonal[alive] * worn, _MOST_E_FOLDS_A_STEP) + 1e-100
         gain = np.expm1(e_folds) / e_folds
         moved = state + rate * worn * gain + wander[alive] * np.sqrt(step) * gain * rng.normal(size=state.shape)
         moved = np.clip(moved, -_FARTHEST, _FARTHEST)
         if (over := failed(moved + offsets[alive])).any():
             done = alive[over]
             start[done], end[done], before[done], after[done] = now, now + step, state[over], moved[over]
+            bends[done] = e_folds[over]
             alive, moved = alive[~over], moved[~over]
         state, now = moved, now + step
+    way = (after - before) / np.expm1(bends)
+
+    def within_last_step(share: Floats) -> Floats:
+        return before + offsets + way * np.expm1(bends * share[:, None])
+
     share = np.zeros(particles)
     for width in 0.5 ** np.arange(1, _HALVINGS + 1):
-        share += width * ~failed(before + (share + width)[:, None] * (after - before) + offsets)
+        share += width * ~failed(within_last_step(share + width))
     share += 0.5**_HALVINGS * rng.random(particles)
     times = start + share * (end - start)
     times[alive] = np.inf
-    return times, before + share[:, None] * (after - before) + offsets
+    return times, within_last_step(share)
 
 
 def _dominant(start: Floats, ends: Floats, failed: Assessment) -> int | None:
     """The fault without whose growth the part would last longest, on the way from `start` through each of `ends`."""
     if not len(ends):
         return None
-    onward = np.geomspace(0.5, 4, 13)[:, None, None, None]
+    onward = np.geomspace(0.5, 4, 10)[:, None, None, None]
     spared = ~failed(start + onward * (ends - start)[:, None] * (1 - np.eye(len(start))))
     return int(np.argmax(spared.sum(axis=(0, 1))))

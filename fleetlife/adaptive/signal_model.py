@@ -67,8 +67,8 @@ class SignalModel:
 
     def fails(self, faults: Floats) -> Bools:
         """The surrogate's verdict on (..., faults). A fault beyond its range counts as at the end of it."""
-        within = np.clip(faults, self.bounds[0], self.bounds[1])
-        return self.surrogate.decision((within - self.fault_centre) / self.fault_scale) > 0
+        standard = (np.minimum(np.maximum(faults, self.bounds[0]), self.bounds[1]) - self.fault_centre) / self.fault_scale
+        return self.surrogate.decision(standard.reshape(-1, len(self.names))).reshape(standard.shape[:-1]) > 0
 
 
 def _bounded(shares: Floats, bounds: Floats) -> Floats:
@@ -148,6 +148,8 @@ def train_signal_model(
     )
     # Half a case is added: a few held-out cases without an error do not prove the boundary exact.
     doubt = boundary_doubt(surrogate, standard, (wrong.sum() + 0.5) / len(held), surrogate_rng)
+    # The boundary is what limits a late forecast, and it gains from every case, so it is fitted again to all.
+    surrogate = train_surrogate(standard, failed, surrogate_rng)
     return SignalModel(
         names=tuple(map(str, names)),
         bounds=bounds,

@@ -3,15 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import median_filter
 
-from fleetlife.arrays import Bools, Floats, Ints
+from fleetlife.adaptive.readings import cleaned
+from fleetlife.arrays import Floats, Ints
 
 FEWEST_READINGS = 6
 _WINDOW_SHARE = 0.9  # of the record; the rest is the oldest, and may be running-in
 _FEWEST_KEPT = 30
-_BINS = 32
-_OUTLIER = 5.0  # standard deviations
+_BINS = 28
 
 
 @dataclass(frozen=True)
@@ -30,6 +29,7 @@ class Window:
     condition_centre: Floats
     condition_scale: Floats
     scatter: Floats  # (faults,): the variance of a reading about the line through its neighbours
+    correlation: Floats  # (faults, faults), of those departures
 
 
 def window_of(ages: Floats, faults: Floats, conditions: Floats, length: float | None) -> Window | None:
@@ -52,8 +52,11 @@ def window_of(ages: Floats, faults: Floats, conditions: Floats, length: float | 
 
     starts = _bin_starts(len(times))
     counts = np.diff(starts, append=len(times))
-    cleaned = [_cleaned(all_times, column, first, np.repeat(1 / counts, counts)) for column in faults.T]
-    values, scatter = np.column_stack([each[0] for each in cleaned]), np.array([each[1] for each in cleaned])
+    values, departures = cleaned(all_times, faults, first)
+    # Each bin counts alike, as it does in the regression.
+    known, weights = np.isfinite(departures), np.repeat(1 / counts, counts)
+    departures = np.where(known, departures, 0)
+    scatter = weights @ departures**2 / np.maximum(weights @ known, 1e-12)
     centre = values.mean(axis=0)
     scale = np.where(np.ptp(values, axis=0) > 1e-12 * np.abs(centre), values.std(axis=0), 0.0)
     unit = np.where(scale > 0, scale, np.inf)
@@ -79,6 +82,7 @@ def window_of(ages: Floats, faults: Floats, conditions: Floats, length: float | 
         condition_centre=usual + mean_condition,
         condition_scale=condition_scale,
         scatter=scatter / unit**2,
+        correlation=_correlation(departures),
     )
 
 
@@ -99,47 +103,7 @@ def _bin_starts(readings: int) -> Ints:
     return readings - back - np.round((readings - _BINS) * (back / _BINS) ** 2).astype(int)
 
 
-def _cleaned(times: Floats, column: Floats, first: int, weights: Floats) -> tuple[Floats, float]:
-    """One fault from row `first` on, with gaps and outliers bridged, and its scatter under `weights`."""
-    rows = np.flatnonzero(np.isfinite(column))
-    rows = rows[max(min(int(np.searchsorted(rows, first)), len(rows) - FEWEST_READINGS), 0) :]
-    if len(rows) < FEWEST_READINGS:
-        return np.interp(times[first:], times[rows], column[rows]), 0.0
-    departures = _departures(times[rows], column[rows])
-    if (outliers := _outliers(times[rows], column[rows], departures)).any() and (~outliers).sum() >= 3:
-        rows = rows[~outliers]
-        departures = _departures(times[rows], column[rows])
-    known, values = times[rows], column[rows]
-    # Readings missing at the end carry on along the latest trend.
-    back = -max(len(rows) // 4, 3)
-    slope = (values[-1] - values[back]) / (known[-1] - known[back])
-    filled = np.interp(times[first:], known, values) + slope * np.maximum(times[first:] - known[-1], 0)
-    weights = weights[np.maximum(rows[1:-1] - first, 0)]
-    return filled, float(departures**2 @ weights / weights.sum())
-
-
-def _departures(times: Floats, values: Floats) -> Floats:
-    """Each inner reading's distance from the line through its neighbours, scaled to the noise (Gasser et al. 1986)."""
-    share = (times[2:] - times[1:-1]) / (times[2:] - times[:-2])
-    off = values[1:-1] - values[2:] - share * (values[:-2] - values[2:])
-    return off / np.sqrt(1 + share**2 + (1 - share) ** 2)
-
-
-def _outliers(times: Floats, values: Floats, departures: Floats) -> Bools:
-    """Readings far from the median of five, which a steady rise or a lasting step never is."""
-    sizes = np.abs(departures)
-    # Noise often grows with the fault, so it is also judged nearby.
-    nearby = median_filter(sizes, min(25, len(sizes)), mode="reflect")
-    limit = _OUTLIER * 1.48 * np.maximum(nearby, np.partition(sizes, len(sizes) // 2)[len(sizes) // 2])
-    smooth = median_filter(values, 5, mode="nearest")
-    outliers = np.zeros(len(values), bool)
-    outliers[2:-2] = np.abs(values - smooth)[2:-2] > limit[1:-1] + np.abs(smooth[3:-1] - smooth[1:-3])
-    # At each end there is only the trend to go by. Two readings that leave it together are believed.
-    for way in (slice(None), slice(None, None, -1)):
-        at, value, trend, far = times[way], values[way], smooth[way], min(8, len(values) - 3)
-        reach = (at[:2] - at[2]) / (at[2] - at[far])
-        change = reach * (trend[2] - trend[far])
-        off = value[:2] - trend[2] - change
-        strays = np.abs(off) > limit[way][0] * np.sqrt(1 + reach**2) + 2 * np.abs(change)
-        outliers[way][:2] = strays & (np.abs(off) > 4 * np.abs(off[::-1]))
-    return outliers
+def _correlation(departures: Floats) -> Floats:
+    sizes = np.linalg.norm(departures, axis=0)
+    unit = departures / np.where(sizes > 0, sizes, 1)
+    return np.where(np.eye(len(sizes), dtype=bool), 1, unit.T @ unit)
