@@ -24,13 +24,17 @@ def aircraft_tree(systems: Mapping[str, FaultTree], positions: Sequence[str]) ->
     # No position starts with a line break, so these gate names cannot be mistaken for one.
     gates = {
         f"\n{system}\n{name}": Gate(
-            gate.at_least, tuple(f"\n{system}\n{each}" if each in tree.gates else each for each in gate.inputs)
+            gate.at_least,
+            tuple(f"\n{system}\n{each}" if each in tree.gates else each for each in gate.inputs),
+            gate.kind,
         )
         for system, tree in systems.items()
         for name, gate in tree.gates.items()
     }
     tops = [f"\n{system}\n{tree.top}" for system, tree in systems.items()]
-    return FaultTree("\n", gates | {"\n": Gate.any_of(*tops, *(each for each in positions if each not in covered))})
+    top = Gate.any_of(*tops, *(each for each in positions if each not in covered))
+    laws = {event: law for tree in systems.values() for event, law in tree.laws.items()}
+    return FaultTree("\n", gates | {"\n": top}, laws)
 
 
 def forecast_system(tree: FaultTree, survival: Mapping[str, Floats]) -> SystemForecast:

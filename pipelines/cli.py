@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from pipelines.tree_command import tree
 from resources.errors import FleetError
 
 _FLEET = click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path)
@@ -31,6 +32,9 @@ def main() -> None:
         sys.stdout, io.TextIOWrapper
     ):  # a tail's name must not fail a run on a console that lacks its letters
         sys.stdout.reconfigure(errors="backslashreplace")
+
+
+main.add_command(tree)
 
 
 def _run_nightly(fleet: Path, as_of: str | None) -> None:

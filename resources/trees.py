@@ -1,66 +1,89 @@
-"""The fault trees in a fleet's `systems/` folder."""
+"""Fault trees from files: one tree alone, or the systems in a fleet's `systems/` folder."""
 
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Self
 
-from pydantic import Field, model_validator
-
-from fleetlife.fault_tree import FaultTree, Gate
+from fleetlife.event_laws import EventLaw
+from fleetlife.fault_tree import FaultTree, TooLargeError
+from fleetlife.systems import AIRCRAFT, aircraft_tree
 from resources.errors import SettingsError
-from resources.intake.options import Section
-from resources.toml_files import read_toml
+from resources.open_psa import MISSION_HOURS, Model, read_open_psa, several_tops
+from resources.tree_names import folded
 
 
-def _folded(name: str) -> str:
-    return name.strip().upper()
-
-
-class _GateEntry(Section):
-    all: list[str] | None = Field(None, min_length=1)
-    any: list[str] | None = Field(None, min_length=1)
-    at_least: int | None = Field(None, ge=1)
-    of: list[str] | None = Field(None, min_length=1)
-
-    @model_validator(mode="after")
-    def _one_kind(self) -> Self:
-        if self.model_fields_set not in ({"all"}, {"any"}, {"at_least", "of"}):
-            raise ValueError("a gate is { all = [...] }, { any = [...] } or { at_least = 2, of = [...] }")
-        gate = self.gate()
-        if len(set(gate.inputs)) < len(gate.inputs):
-            raise ValueError("it names an input twice")
-        if gate.at_least > len(gate.inputs):
-            raise ValueError(f"at_least is {gate.at_least}, but it has {len(gate.inputs)} inputs")
-        return self
-
-    def gate(self) -> Gate:
-        inputs = tuple(map(_folded, self.all or self.any or self.of or ()))
-        return Gate(self.at_least or (len(inputs) if self.all else 1), inputs)
-
-
-class _TreeFile(Section):
-    top: str
-    gates: dict[str, _GateEntry]
-
-
-def read_tree(path: Path) -> FaultTree:
-    """Names are upper-cased, so that they match positions whatever the case."""
-    content = read_toml(path, _TreeFile)
-    gates = {_folded(name): entry.gate() for name, entry in content.gates.items()}
+@contextmanager
+def size_limit(*paths: Path) -> Iterator[None]:
     try:
-        if len(gates) < len(content.gates):
-            raise ValueError("two gates differ only in case or padding")
-        tree = FaultTree(_folded(content.top), gates)
-        if unused := [name for name in content.gates if _folded(name) not in tree.gate_order]:
-            raise ValueError(
-                f"gate {unused[0]!r} does not lead to the top event; is its name misspelt where it is used?"
-            )
-    except ValueError as error:
-        raise SettingsError(f"{path}: {error}") from None
-    return tree
+        yield
+    except TooLargeError as error:
+        raise SettingsError(f"{', '.join(map(str, paths))}: {error}") from None
+
+
+def _is_toml(path: Path) -> bool:
+    return path.suffix.lower() == ".toml"
+
+
+def read_tree(*paths: Path, top: str | None = None, mission_hours: float = MISSION_HOURS) -> FaultTree:
+    """From one TOML file, or from Open-PSA files that make one model."""
+    paths = tuple({path.resolve(): path for path in paths}.values())
+    if not (toml := [path for path in paths if _is_toml(path)]):
+        return read_open_psa(paths, top, mission_hours)
+    if len(paths) > 1:
+        raise SettingsError(f"{toml[0]}: a TOML tree stands alone; only Open-PSA files can be read together")
+    from resources.toml_trees import read_toml_tree  # pydantic would double the time that an XML tree takes
+
+    return read_toml_tree(paths[0], top)
+
+
+def _xml_trees(model: Model) -> dict[Path, FaultTree]:
+    """A file is a system if it has a gate that no gate of any file uses."""
+    tops = defaultdict(list)
+    for top in model.tops:
+        tops[top.element.path].append(top)
+    for found in tops.values():
+        if len(found) > 1:
+            raise several_tops(found, "join them under one gate, or give each a file")
+    return {path: model.tree(top) for path, (top,) in tops.items()}
+
+
+def _check_all_used(model: Model, trees: dict[Path, FaultTree]) -> None:
+    events = {event for tree in trees.values() for event in tree.events}
+    used = {other.element.path for each in model.definitions for other in each.uses.values()}
+    used |= {each.element.path for each in model.definitions if folded(each.name) in events}
+    if idle := [path for path in model.paths if path not in used and path not in trees]:
+        raise SettingsError(f"{idle[0]}: it has no top gate, and no tree uses what it defines")
+
+
+def _shared_laws(stated: Sequence[tuple[str, EventLaw, str]]) -> dict[str, EventLaw]:
+    first: dict[str, tuple[EventLaw, str]] = {}
+    for event, law, place in stated:
+        other_law, other_place = first.setdefault(event, (law, place))
+        if law != other_law:
+            raise SettingsError(f"{place}: event {event!r} has a different law in {other_place}; one name is one part")
+    return {event: law for event, (law, _) in first.items()}
 
 
 def load_systems(folder: Path) -> dict[str, FaultTree]:
+    """Names are upper-cased, to match positions whatever the case. A law holds in each system that names its event."""
     paths = sorted(path for path in (folder / "systems").glob("*") if not path.name.startswith((".", "~")))
-    if unread := [path for path in paths if path.suffix.lower() == ".xml"]:
-        raise SettingsError(f"{unread[0]}: Open-PSA XML cannot be read; write the tree as TOML or move the file away")
-    return {path.stem: read_tree(path) for path in paths if path.suffix.lower() == ".toml"}
+    trees = {path: read_tree(path) for path in paths if _is_toml(path)}
+    stated = [(event, law, str(path)) for path, tree in trees.items() for event, law in tree.laws.items()]
+    model = Model([path for path in paths if path.suffix.lower() == ".xml"], apart=True, spelling=folded)
+    stated += [(folded(each.name), law, each.element.place) for each, law in model.laws.items()]
+    trees |= _xml_trees(model)
+    _check_all_used(model, trees)
+    laws, systems = _shared_laws(stated), {}
+    for path, tree in sorted(trees.items()):
+        if path.stem in systems:
+            raise SettingsError(f"{path}: another file already names a system {path.stem!r}")
+        systems[path.stem] = FaultTree(tree.top, tree.gates, laws)
+        with size_limit(path):
+            systems[path.stem].size()
+    # Systems that share parts can be small apart and too large together.
+    events = [event for tree in systems.values() for event in tree.events]
+    if len(set(events)) < len(events) and AIRCRAFT not in systems:
+        with size_limit(*sorted(trees)):
+            aircraft_tree(systems, []).size()
+    return systems
