@@ -3,43 +3,32 @@
 A cut set fails the system while all other events work; it is minimal when no part of it does.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+import contextlib
+import sys
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
-from oxidd.bdd import BDDFunction
 from oxidd.util import DDMemoryError
 from oxidd.zbdd import ZBDDManager
 
-from fleetlife.diagrams import MOST_NODES, Diagram, TooLargeError, new_manager, sum_of_products
+from fleetlife.diagrams import MOST_NODES, Diagram, TooLargeError, sum_of_products
 
+_WORTH_A_MANAGER = 1000
 _NO_SET = 1 << 40  # the size of the shortest set where there is none
 
 
-def _with_room(work: Callable[[Diagram, int], Diagram], diagram: Diagram) -> Diagram:
-    """Room costs time to prepare, so it starts in proportion to the diagram."""
-    nodes = max(1 << 10, 8 * len(diagram))
-    while True:
-        try:
-            return work(diagram, min(nodes, 2 * MOST_NODES))
-        except DDMemoryError:
-            if nodes >= 2 * MOST_NODES:
-                raise TooLargeError(f"the tree is too large: its cut sets take over {2 * MOST_NODES:,} nodes") from None
-            nodes *= 8
+def family_of(diagram: Diagram, coherent: bool) -> Diagram:
+    """A module's minimal cut sets: each path to leaf 1 is the set of the variables at which it goes high."""
+    if coherent and len(diagram) > _WORTH_A_MANAGER:
+        with contextlib.suppress(DDMemoryError):
+            return _by_difference(diagram)
+    return _by_subsumption(diagram)
 
 
-def _coherent_hull(diagram: Diagram, nodes: int) -> Diagram:
-    """The function that is true wherever some of the failed events would fail the system. It has the same cut sets."""
-    manager, variables = new_manager(nodes, len(diagram.variables))
-    hull: list[BDDFunction] = [manager.false(), manager.true()]
-    for level, high, low in diagram.rows():
-        hull.append(variables[level].ite(hull[high] | hull[low], hull[low]))
-    return Diagram.flatten(hull[diagram.root], (hull[0], hull[1]), diagram.variables)
-
-
-def _minimal(diagram: Diagram, nodes: int) -> Diagram:
-    """In a coherent function, a set needs the variable unless it is a minimal cut set without it."""
-    manager = ZBDDManager(nodes + 2 * len(diagram.variables), nodes, 1)
+def _by_difference(diagram: Diagram) -> Diagram:
+    """In a coherent function, a cut set needs the variable unless it is a minimal one without it."""
+    manager = ZBDDManager(2 * MOST_NODES, min(4 * len(diagram), MOST_NODES), 1)
     variables = [manager.singleton(each) for each in manager.add_vars(len(diagram.variables))]
     sets = [manager.empty(), manager.base()]
     for level, high, low in diagram.rows():
@@ -47,9 +36,50 @@ def _minimal(diagram: Diagram, nodes: int) -> Diagram:
     return Diagram.flatten(sets[diagram.root], (sets[0], sets[1]), diagram.variables)
 
 
-def family_of(diagram: Diagram, coherent: bool) -> Diagram:
-    """A module's minimal cut sets: each path to leaf 1 is the set of the variables at which it goes high."""
-    return _with_room(_minimal, diagram if coherent else _with_room(_coherent_hull, diagram))
+def _by_subsumption(diagram: Diagram) -> Diagram:
+    """In any function, it needs the variable unless it contains one without it. oxidd has no operation for that."""
+    level, high, low = [len(diagram.variables)] * 2, [0, 1], [0, 1]
+    rows: dict[tuple[int, int, int], int] = {}
+    known: dict[int, int] = {}
+
+    def node(at: int, having: int, lacking: int) -> int:
+        if not having:
+            return lacking
+        row = rows.setdefault((at, having, lacking), new := len(level))
+        if row == new:
+            level.append(at)
+            high.append(having)
+            low.append(lacking)
+        return row
+
+    def without(sets: int, others: int) -> int:
+        """The sets that contain none of the others."""
+        if not sets:
+            return 0
+        at = level[sets]
+        while level[others] < at:
+            others = low[others]
+        if not others:
+            return sets
+        if others == 1 or others == sets:
+            return 0
+        if (row := known.get(key := sets << 32 | others)) is None:
+            if len(known) > MOST_NODES:
+                raise TooLargeError(f"the tree is too large: finding its cut sets takes over {MOST_NODES:,} steps")
+            having = high[sets]
+            if level[others] == at:
+                having, others = without(having, high[others]), low[others]
+            row = known[key] = node(at, without(having, others), without(low[sets], others))
+        return row
+
+    # `without` calls itself once a level, and such calls take nothing of the C stack.
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), len(diagram.variables) + 500))
+    minimal = [0, 1]
+    for at, failed, working in diagram.rows():
+        minimal.append(node(at, without(minimal[failed], minimal[working]), minimal[working]))
+    known.clear()
+    rows.clear()
+    return Diagram.of(diagram.variables, level, high, low, minimal[diagram.root]).pruned()
 
 
 def count(families: Mapping[int, Diagram], events: range, top: int) -> int:

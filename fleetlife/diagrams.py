@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import DDMemoryError
 from oxidd.zbdd import ZBDDFunction
@@ -44,6 +44,14 @@ class Diagram:
     root: int
 
     @classmethod
+    def of(cls, variables: Sequence[int], level: ArrayLike, high: ArrayLike, low: ArrayLike, root: int) -> "Diagram":
+        """From rows in any order after the leaves, whose level is the number of variables."""
+        level, high, low = (np.asarray(each, np.int32) for each in (level, high, low))
+        order = np.argsort(-level, kind="stable")
+        moved = np.argsort(order).astype(np.int32)
+        return cls(variables, level[order], moved[high[order]], moved[low[order]], int(moved[root]))
+
+    @classmethod
     def flatten(cls, root: Function, leaves: tuple[Function, Function], variables: Sequence[int]) -> "Diagram":
         row = {leaves[0]: 0, leaves[1]: 1}
         found: list[Any] = [] if root in row else [root]
@@ -54,11 +62,18 @@ class Diagram:
                 if number == count:
                     found.append(child)
                     count += 1
-        level = np.array([len(variables)] * 2 + [node.node_level() for node in found], np.int32)
-        order = np.argsort(-level, kind="stable")
-        moved = np.argsort(order).astype(np.int32)
-        high, low = moved[np.reshape(children, (-1, 2))[order].T]
-        return cls(variables, level[order], high, low, int(moved[first]))
+        level = [len(variables)] * 2 + [node.node_level() for node in found]
+        return cls.of(variables, level, children[::2], children[1::2], first)
+
+    def pruned(self) -> "Diagram":
+        """Without the rows that the root does not reach."""
+        reached = np.zeros(len(self), bool)
+        reached[[0, 1, self.root]] = True
+        for _, rows in reversed(self.levels()):
+            reached[self.high[rows][reached[rows]]] = reached[self.low[rows][reached[rows]]] = True
+        moved = np.cumsum(reached, dtype=np.int32) - 1
+        high, low = moved[self.high[reached]], moved[self.low[reached]]
+        return Diagram(self.variables, self.level[reached], high, low, int(moved[self.root]))
 
     def __len__(self) -> int:
         return len(self.level)
@@ -167,12 +182,16 @@ def _search(module: Module) -> tuple[BDDFunction, list[int]]:
         return function, order
     orders = [*candidates(module), order]
     for budget in _BUDGETS[1:]:
-        reached = []
+        reached, built = [], {}
         for order in orders:
             function, steps = _attempt(module, order, budget)
-            if function is not None:
-                return function, order
             reached.append(-steps)
+            if function is not None:
+                built[function.node_count()] = function, order
+                if min(built) < budget // 16:  # another try would cost more than it could save
+                    break
+        if built:
+            return built[min(built)]
         orders = [orders[each] for each in np.argsort(reached, kind="stable")]
     if (function := _attempt(module, orders[0], MOST_NODES)[0]) is None:
         raise TooLargeError(f"the tree is too large: building its decision diagram takes over {MOST_NODES:,} nodes")

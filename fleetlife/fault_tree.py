@@ -61,7 +61,7 @@ class FaultTree:
 
     @cached_property
     def _families(self) -> dict[int, Diagram]:
-        return {each.top: cut_sets.family_of(self._diagrams[each.top], each.coherent) for each in self._modules}
+        return {top: cut_sets.family_of(self._diagrams[top], coherent) for top, _, coherent in self._modules}
 
     @cached_property
     def _completions(self) -> dict[int, dict[int, Diagram] | None]:
@@ -138,7 +138,7 @@ class FaultTree:
             for each in (each for each in self._numbers if each in slope):
                 in_cut = np.minimum(chances[each] * share[each], chances[self._top])
                 terms = np.sum([slope[each], in_cut, chances[each] * slope[each]], axis=1)
-                sums[each - FIRST_EVENT, :, *block[1:]] += terms
+                sums[each - FIRST_EVENT][:, *block[1:]] += terms
         bounded: set[int] = set()
         for module, diagram in reversed(self._diagrams.items()):
             if module in bounded or self._completions[module] is None:

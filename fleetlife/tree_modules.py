@@ -96,7 +96,8 @@ def _grouped(top: int, nodes: Mapping[int, Node]) -> dict[int, Node]:
     groups = defaultdict(list)
     for each, above in parents.items():
         groups[tuple(above)].append(each)
-    result, leader, numbers = {}, {}, itertools.count(max(nodes) + 1)
+    leader: dict[int, int] = {}
+    result, numbers = {}, itertools.count(max(nodes) + 1)
     for fed, group in groups.items():
         whole_gate = len(fed) == 1 and len(group) == len(nodes[fed[0]].inputs)
         if len(group) > 1 and not whole_gate and {nodes[each].kind for each in fed} in ({"and"}, {"or"}):
@@ -125,7 +126,7 @@ def _module_tops(top: int, nodes: Mapping[int, Node]) -> set[int]:
         last[each] = time
         if first.setdefault(each, time) == time and each in nodes:
             stack += [-each, *nodes[each].inputs]
-    tops, negating = set(), set()
+    tops, negating = set[int](), set[int]()
     for number, node in nodes.items():
         earliest, latest = min(first[each] for each in node.inputs), max(last[each] for each in node.inputs)
         if node.kind in ("not", "odd") or not negating.isdisjoint(node.inputs):

@@ -56,7 +56,7 @@ def _importance(tree: "FaultTree", failed: dict[str, float], rows: int) -> Itera
     yield f"  {'event':<{width}}  probability     Birnbaum  Fussell-Vesely  criticality"
     for event, each in shown:
         in_cut = f"{'' if each.exact else '<= '}{each.fussell_vesely:.4g}"
-        yield f"  {event:<{width}}  {failed[event]:11.4g}  {each.birnbaum:11.4g}  {in_cut:>14}  {each.criticality:11.4g}"
+        yield f"  {event:<{width}}{failed[event]:13.4g}{each.birnbaum:13.4g}{in_cut:>16}{each.criticality:13.4g}"
 
 
 @click.command()

@@ -124,8 +124,8 @@ class Names:
     def _resolve(self, reference: Element, scope: tuple[str, ...]) -> Definition:
         name, kind = reference["name"], reference.attributes.get("type", reference.tag)
         tried = [".".join((*scope[:depth], name)) for depth in range(len(scope), -1, -1)]
-        matches = [found for each in tried if (found := self._named.get((kind == "parameter", each)))]
-        own = [each for found in matches for each in found if each.element.path == reference.path]
+        matches = [named for each in tried if (named := self._named.get((kind == "parameter", each)))]
+        own = [each for named in matches for each in named if each.element.path == reference.path]
         if not matches:
             if kind == "basic-event" and reference.path not in self._strict:
                 element = Element("define-basic-event", {}, reference.path, reference.line)

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from fleetlife.event_laws import EventLaw
 from fleetlife.fault_tree import FaultTree, TooLargeError
-from fleetlife.systems import AIRCRAFT, aircraft_tree
 from resources.errors import SettingsError
 from resources.open_psa import MISSION_HOURS, Model, read_open_psa, several_tops
 from resources.tree_names import folded
@@ -67,6 +66,8 @@ def _shared_laws(stated: Sequence[tuple[str, EventLaw, str]]) -> dict[str, Event
 
 def load_systems(folder: Path) -> dict[str, FaultTree]:
     """Names are upper-cased, to match positions whatever the case. A law holds in each system that names its event."""
+    from fleetlife.systems import AIRCRAFT, aircraft_tree  # brings SciPy, which `fleetlife tree` does without
+
     paths = sorted(path for path in (folder / "systems").glob("*") if not path.name.startswith((".", "~")))
     trees = {path: read_tree(path) for path in paths if _is_toml(path)}
     stated = [(event, law, str(path)) for path, tree in trees.items() for event, law in tree.laws.items()]

@@ -39,11 +39,19 @@ def test_the_python_example_holds():
 
 
 def test_the_settings_examples_load(tmp_path):
-    parts, tree = blocks("settings", "toml")
-    write(tmp_path, "fleet.toml", parts)
-    write(tmp_path, "systems/ecs.toml", tree)
+    write(tmp_path, "fleet.toml", blocks("settings", "toml")[0])
     assert load_settings(tmp_path).part("HT-ACT").excluded_codes == ["FOD"]
-    assert len(load_systems(tmp_path)["ecs"].events) == 4
+
+
+def test_the_tree_examples_hold(tmp_path):
+    write(tmp_path, "systems/ecs.toml", blocks("trees", "toml")[0])
+    write(tmp_path, "systems/fuel.xml", blocks("trees", "xml")[0])
+    systems = load_systems(tmp_path)
+    assert (len(systems["ecs"].events), list(systems["ecs"].laws)) == (5, ["DUCT"])
+    assert (len(systems["fuel"].events), list(systems["fuel"].laws)) == (3, ["LINE"])
+    names = {}
+    exec(blocks("trees", "python")[0], names)
+    assert names["risk"].shape == (300,)
 
 
 def test_the_template_is_valid_with_every_line_switched_on(tmp_path):

@@ -1,9 +1,14 @@
 import itertools
+import math
+import pickle
+import tracemalloc
 
 import numpy as np
 import pytest
 
-from fleetlife.fault_tree import FaultTree, Gate
+from fleetlife import cut_sets, diagrams, importance
+from fleetlife.event_laws import Exponential
+from fleetlife.fault_tree import FaultTree, Gate, TooLargeError
 from fleetlife.systems import aircraft_tree, forecast_system
 
 ECS = FaultTree(
@@ -19,26 +24,136 @@ def test_the_ecs_is_exact_and_the_papers_formula_is_an_upper_bound(chance, exact
     assert ECS.min_cut_upper_bound(failed) == pytest.approx(paper, abs=5e-5)
 
 
-def fails(tree, name, failed):
-    if name not in tree.gates:
-        return name in failed
-    return sum(fails(tree, each, failed) for each in tree.gates[name].inputs) >= tree.gates[name].at_least
+def random_tree(seed, negating):
+    """Inputs are often used up, which makes modules, and otherwise shared."""
+    rng, names = np.random.default_rng(seed), list("ABCDEFGHIJ")
+    gates = {"house": Gate.constant(seed % 2 == 0)}
+    names += ["house"] * (seed % 3 == 0)
+    for number in range(9):
+        inputs = tuple(rng.choice(names, min(len(names), rng.integers(1, 5)), replace=False).tolist())
+        kind = str(rng.choice(["at_least", "at_least", "fewer", "odd"])) if negating else "at_least"
+        gates[f"g{number}"] = Gate(int(rng.integers(1, len(inputs) + 1)), inputs, kind)
+        names = [each for each in names if each not in inputs or rng.random() < 0.5] + [f"g{number}"]
+    return FaultTree("top", gates | {"top": Gate(min(len(names), 1 + seed % 3), tuple(names[-4:]))})
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_random_trees_with_repeated_events_agree_with_enumeration(seed):
-    rng, names, gates = np.random.default_rng(seed), list("ABCDEFG"), {}
-    for number in range(6):
-        inputs = tuple(rng.choice(names, rng.integers(2, 5), replace=False).tolist())
-        gates[f"g{number}"] = Gate(int(rng.integers(1, len(inputs) + 1)), inputs)
-        names.append(f"g{number}")
-    tree = FaultTree("g5", gates)
-    chance = {event: rng.random(3) for event in tree.events}
-    subsets = (frozenset(each) for n in range(8) for each in itertools.combinations(tree.events, n))
-    cuts = [each for each in subsets if fails(tree, "g5", each)]
-    expected = sum(np.prod([p if event in cut else 1 - p for event, p in chance.items()], axis=0) for cut in cuts)
-    np.testing.assert_allclose(tree.probability(chance), expected)
-    assert set(tree.minimal_cut_sets()) == {cut for cut in cuts if not any(other < cut for other in cuts)}
+def truth_table(tree):
+    """Every state of the events, and whether it fails the top."""
+    states = np.array(list(itertools.product([False, True], repeat=len(tree.events))))
+    value = dict(zip(tree.events, states.T, strict=True))
+    for name in tree.gate_order:
+        gate = tree.gates[name]
+        count = sum((value[each] for each in gate.inputs), np.zeros(len(states), int))
+        rules = {"at_least": count >= gate.at_least, "fewer": count < gate.at_least, "odd": count % 2 == 1}
+        value[name] = (rules | {"true": count == 0, "false": count > 0})[gate.kind]
+    return states, value[tree.top]
+
+
+@pytest.mark.parametrize("negating", [False, True])
+@pytest.mark.parametrize("seed", range(40))
+def test_random_trees_agree_with_their_truth_tables(seed, negating, monkeypatch):
+    monkeypatch.setattr(cut_sets, "_WORTH_A_MANAGER", 0 if seed % 2 else 1000)
+    tree = random_tree(seed, negating)
+    states, fails = truth_table(tree)
+    chances = np.random.default_rng(seed).random((len(tree.events), 3))
+    failed = dict(zip(tree.events, chances, strict=True))
+    weight = np.where(states[:, :, None], chances, 1 - chances).prod(axis=1)
+    top = weight[fails].sum(axis=0)
+    np.testing.assert_allclose(tree.probability(failed), top, atol=1e-14)
+
+    contains = (states[:, None] >= states[fails][None]).all(axis=2)
+    minimal = contains[fails].sum(axis=1) == 1
+    cuts, contains = states[fails][minimal], contains[:, minimal]
+    named = [frozenset(itertools.compress(tree.events, cut)) for cut in cuts]
+    assert tree.minimal_cut_sets() == sorted(named, key=lambda cut: (len(cut), sorted(cut)))
+    assert tree.count_cut_sets() == len(cuts)
+    assert [len(cut) for cut in tree.minimal_cut_sets(3)] == sorted(map(len, named))[:3]
+    bound = 1 - np.prod([1 - chances[cut].prod(axis=0) for cut in cuts], axis=0)
+    np.testing.assert_allclose(tree.min_cut_upper_bound(failed), bound, atol=1e-14)
+
+    found, divisor = tree.importance(failed), top.mean() or np.inf
+    for index, (event, chance) in enumerate(failed.items()):
+        own = states[:, index]
+        birnbaum = weight[fails & own].sum(axis=0) / chance - weight[fails & ~own].sum(axis=0) / (1 - chance)
+        in_cut = weight[fails & contains[:, cuts[:, index]].any(axis=1)].sum(axis=0)
+        expected = (birnbaum.mean(), in_cut.mean() / divisor, (chance * birnbaum).mean() / divisor)
+        measures = (found[event].birnbaum, found[event].fussell_vesely, found[event].criticality)
+        assert measures == pytest.approx(expected, abs=1e-12)
+        assert found[event].exact
+
+
+def test_importance_in_the_ecs_has_its_closed_form():
+    valve = ECS.importance(dict.fromkeys(ECS.events, 0.1))["PCV1"]
+    assert (valve.birnbaum, valve.fussell_vesely, valve.criticality) == pytest.approx((0.171, 0.1 / 0.19, 0.09 / 0.19))
+
+
+def test_fussell_vesely_is_marked_as_a_bound_where_it_is_too_much_work(monkeypatch):
+    gates, failed = {"top": Gate(2, tuple("ABCD"))}, dict.fromkeys("ABCD", 0.1)
+    monkeypatch.setattr(importance, "MOST_UNION_STEPS", 0)
+    found = FaultTree("top", gates).importance(failed)["A"]
+    assert not found.exact
+    assert found.fussell_vesely == pytest.approx(3 * 0.01 / (1 - 0.9**4 - 4 * 0.1 * 0.9**3))
+
+
+def test_arrays_broadcast_whatever_the_blocks(rng, monkeypatch):
+    monkeypatch.setattr(diagrams, "_MOST_FLOATS", 150)
+    a, b, c, d = rng.random((7, 40)), rng.random(40), rng.random((7, 1)), 0.3
+    failed = dict(zip(ECS.events, (a, b, c, d), strict=True))
+    right = c + d - c * d
+    np.testing.assert_allclose(ECS.probability(failed), (a + b - a * b) * right)
+    np.testing.assert_allclose(ECS.importance(failed)["PCV1"].birnbaum, ((1 - b) * right).mean(axis=0))
+    none = (1 - a * c) * (1 - a * d) * (1 - b * c) * (1 - b * d)
+    np.testing.assert_allclose(ECS.min_cut_upper_bound(failed), 1 - none)
+
+
+def voting(least, count):
+    return FaultTree("top", {"top": Gate(least, tuple(f"E{n}" for n in range(count)))})
+
+
+def test_cut_sets_are_counted_beyond_any_list():
+    tree = voting(40, 80)
+    assert tree.count_cut_sets() == math.comb(80, 40)
+    assert len(set(tree.minimal_cut_sets(50))) == 50
+    with pytest.raises(TooLargeError, match="100,000 minimal cut sets"):
+        tree.min_cut_upper_bound(dict.fromkeys(tree.events, 0.1))
+
+
+def test_memory_is_bounded_over_many_paths():
+    tree, chances = voting(40, 79), np.full((200, 200), 0.5)
+    tracemalloc.start()
+    risk = tree.probability(dict.fromkeys(tree.events, chances))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    np.testing.assert_allclose(risk, 0.5)
+    assert peak < 150e6 < tree.size() * chances.nbytes
+
+
+def test_a_tree_beyond_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr(diagrams, "_BUDGETS", (200, 400))
+    monkeypatch.setattr(diagrams, "MOST_NODES", 800)
+    with pytest.raises(TooLargeError, match="over 800 nodes"):
+        voting(40, 80).size()
+
+
+def test_a_tree_pickles_with_its_diagrams():
+    tree = FaultTree("loss", ECS.gates, {"PCV1": Exponential(1e-4), "elsewhere": Exponential(1)})
+    failed = dict.fromkeys(tree.events, 0.5)
+    expected = tree.importance(failed)
+    copy = pickle.loads(pickle.dumps(tree))
+    assert (copy.importance(failed), copy.laws) == (expected, {"PCV1": Exponential(1e-4)})
+
+
+def test_gates_have_labels():
+    gates = [Gate.all_of(*"AB"), Gate.any_of(*"AB"), Gate(2, tuple("ABC")), Gate.none_of("A"), Gate.xor(*"AB")]
+    assert [gate.label for gate in gates] == ["AND", "OR", "2 of 3", "NOT", "XOR"]
+
+
+def test_the_aircraft_keeps_negation_house_events_and_laws():
+    gates = {"t": Gate.all_of("A", "n", "on"), "n": Gate.none_of("B"), "on": Gate.constant(True)}
+    one, other = FaultTree("t", gates, {"B": Exponential(1)}), FaultTree("t", {"t": Gate.all_of("A", "B")})
+    tree = aircraft_tree({"one": one, "other": other}, ["A"])
+    assert (tree.events, tree.laws, tree.coherent, other.coherent) == (("A", "B"), one.laws, False, True)
+    assert tree.probability({"A": 0.3, "B": 0.6}) == pytest.approx(0.3)
 
 
 def test_thousands_of_parts_in_series():
