@@ -5,14 +5,15 @@ from dataclasses import replace
 
 import pandas as pd
 
+from assets.report import report
 from assets.stage import Metadata, stage
 from assets.trials import Attempt, ProjectionCheck, leave_one_out, projection_checks, replay, replay_dates, rewind
-from assets.warehouse import warehouse
 from fleetlife import metrics
 from fleetlife.scoring import LEVELS, Trial, score_trials
 from resources.fleet import Fleet, silent
 from resources.forecasts import FleetForecasts
 from resources.publish import publish
+from resources.report import write_report
 
 _TABLES = ("backtest_scores", "backtest_forecasts", "backtest_projections")
 
@@ -53,10 +54,10 @@ def projection_scores(checks: list[ProjectionCheck]) -> list[Metadata]:
     ]
 
 
-@stage("warehouse", after=[warehouse], tables=_TABLES, own_transactions=True)
+@stage("warehouse", after=[report], tables=_TABLES, own_transactions=True)
 def backtest(fleet: Fleet) -> Metadata:
     """History replayed, and each removal left out in turn, scored beside age alone and the literal paper method."""
-    present, dates = FleetForecasts(fleet), replay_dates(fleet)
+    present, dates = FleetForecasts.of(fleet), replay_dates(fleet)
     attempts: list[Attempt] = []
     checks: list[ProjectionCheck] = []
     with fleet.store.sandbox() as store:
@@ -75,4 +76,5 @@ def backtest(fleet: Fleet) -> Metadata:
         fleet.store.insert("backtest_scores", _score_rows(fleet, attempts))
         fleet.store.insert("backtest_projections", projection_scores(checks))
     aside = publish(fleet.store, fleet.folder)
+    write_report(fleet.store, fleet.settings, fleet.folder)
     return {"dates": len(dates), "forecasts": len(attempts)} | ({"edited copy": str(aside)} if aside else {})

@@ -94,14 +94,14 @@ def _contest(fleet: Fleet, cache: FitCache, part_number: str, names: list[str], 
         return None
     usage, flown = _usage_rival(fleet, part_number, given.readings, lives, rows) if usual.usage_weight else (None, "")
     rng = generator_for(seed, "contest", part_number)
-    fits = {name: partial(CONDITION_METHODS[name].fit, given, rng=rng) for name in names}
+    fits = {name: CONDITION_METHODS[name].fitter(given, rng) for name in names}
     stated = to_json(given.signal_model), given.part.model_dump_json(exclude={"spares"}), given.readings.damage_records
     key = _fingerprint(lives, names, flown, seed, *stated)
     return cache.get(part_number, key, lambda: hold_contest(lives, fits, rng, usage))
 
 
 def with_condition(fleet: Fleet, cache: FitCache, part_number: str, usual: Choice) -> Choice:
-    """The choice between age and usage, with a condition-based method put before them where one is asked for or wins."""
+    """The choice between age and usage, with a condition-based method before them where one is asked for or wins."""
     store, asked = fleet.store, fleet.settings.part(part_number).method
     fitted = [name for name, kind in CONDITION_METHODS.items() if part_number in model_names(store, kind.model)]
     lacks = {name: load_models(store, Unfitted, of=name).get(part_number) for name in CONDITION_METHODS}

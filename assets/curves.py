@@ -31,9 +31,10 @@ def remaining_life(outlook: Outlook, risk: Floats | None, flags: Iterable[str], 
     return columns | dict(zip(("status", "note"), status.describe(flags), strict=True)) | {"risk_level": risk_level}
 
 
-def stored_steps(parts: list[InstalledPart]) -> slice:
-    """From the first step to the one by which all the aircraft's parts have all but surely worn out."""
-    risks = (acuna.risk_curve(part.forecast.survival) for part in parts if part.forecast.survival is not None)
+def stored_steps(parts: list[InstalledPart], *others: Floats) -> slice:
+    """From the first step to the one by which the aircraft's parts, and any other risks, are all but certain."""
+    risks = [acuna.risk_curve(part.forecast.survival) for part in parts if part.forecast.survival is not None]
+    risks += [np.maximum.accumulate(each) for each in others]
     return slice(1, max((int(np.searchsorted(risk, _CERTAIN)) for risk in risks), default=1) + 1)
 
 

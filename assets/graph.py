@@ -7,6 +7,7 @@ import dagster as dg
 
 import sql
 from assets.inbox import hums_recordings
+from assets.report import key_plots
 from assets.stage import Stage
 from assets.systems import system_rul
 from resources.fleet import Fleet
@@ -99,6 +100,7 @@ def as_asset(
             metadata["tasks on the cluster"] = tasks
         for note in fleet.compute.notes[notes:]:
             context.log.warning(note)
+        metadata |= {name: dg.MetadataValue.md(plot) for name, plot in key_plots(fleet, stage.name).items()}
         counts = [fleet.store.value(f"SELECT count(*) FROM {table}") for table in stage.tables]
         metadata |= {f"rows in {table}": count for table, count in zip(stage.tables, counts, strict=True)}
         metadata |= {"dagster/row_count": counts[0]} if counts else {}

@@ -54,7 +54,8 @@ def health_history(fleet: Fleet) -> Metadata:
             )
             episodes += [episode for each in histories for episode in _episodes(each, levels)]
     store.execute(
-        f"CREATE OR REPLACE TABLE work.episodes AS SELECT {', '.join(_KEYS)}, level, raised_at, cleared_at, peak_index FROM alerts"
+        f"CREATE OR REPLACE TABLE work.episodes AS SELECT {', '.join(_KEYS)}, "
+        "level, raised_at, cleared_at, peak_index FROM alerts"
     )
     store.insert("work.episodes", episodes)
     store.transform("alerts")

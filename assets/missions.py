@@ -19,7 +19,7 @@ from resources.stored_models import FitCache, fingerprint, load_models, save_mod
 @stage("missions", after=[flights], tables=["mission_types", "mission_map"], checks=["missions_are_on_the_map"])
 def mission_types(fleet: Fleet) -> Metadata:
     """A self-organising map of altitude profiles, each flight's type, and how often each type is flown."""
-    store, options = fleet.store, fleet.settings.missions.model_dump(exclude={"increment_families"})
+    store, options = fleet.store, fleet.settings.missions.model_dump(exclude={"increment_families", "names"})
     profiles = load_profiles(store)
     whole = profiles[np.isfinite(profiles).all(axis=1)]
     training, pinned = whole[: training_count(len(whole))], fleet.pinned_map

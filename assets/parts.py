@@ -8,6 +8,7 @@ from resources.aircraft import AircraftForecasts
 from resources.fleet import Fleet
 from resources.forecasts import FleetForecasts
 
+SYSTEM_TABLES = ("system_rul", "system_risk", "system_events", "system_gates", "system_cut_sets")
 _IDENTITY = (
     "part_number",
     "serial_number",
@@ -53,8 +54,8 @@ def _forecast_parts(forecasts: AircraftForecasts, tail: str) -> Rows:
 )
 def part_rul(fleet: Fleet) -> Metadata:
     """Acuña's probability of failure and risk for each installed part, and its remaining-life quantiles."""
-    forecasts = FleetForecasts(fleet)
+    forecasts = FleetForecasts.of(fleet)
     insert_rows(fleet.store, forecasts.for_each("forecasting parts", _forecast_parts, forecasts.installed))
     # The systems of an earlier run no longer belong with these parts.
-    fleet.store.empty("system_rul", "system_risk")
+    fleet.store.empty(*SYSTEM_TABLES)
     return dict(fleet.store.rows("SELECT 'status ' || status, count(*) FROM part_rul GROUP BY status"))

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 
 from assets.curves import curve
-from assets.inbox import mission_plans
-from assets.issues import data_issues
 from assets.missions import increment_laws
+from assets.sorties import planned_sorties
 from assets.stage import Metadata, stage
 from fleetlife.projection import cone
 from resources.fleet import Fleet
@@ -29,11 +28,10 @@ def _cones(forecasts: FleetForecasts, part_number: str) -> Iterator[Metadata]:
                 yield curve(outlook, slice(None), keys | {"signal": signal, "moment": moment}, **values)
 
 
-@stage("forecasts", after=[increment_laws, data_issues, mission_plans], tables=["feature_projections"])
+@stage("forecasts", after=[increment_laws, planned_sorties], tables=["feature_projections"])
 def feature_projections(fleet: Fleet) -> Metadata:
     """Monte-Carlo cones of the selected features, over each aircraft's planned missions and then its usual ones."""
-    fleet.store.transform("plans")
-    forecasts = FleetForecasts(fleet)
+    forecasts = FleetForecasts.of(fleet)
     by_usage = [name for name, choice in forecasts.choices.items() if choice.usage_weight]
     cones = [each for part_number in by_usage for each in _cones(forecasts, part_number)]
     fleet.store.insert_columns("feature_projections", cones)

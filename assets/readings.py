@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from resources.signal_models import StoredSignalModel, signal_model_of
 
 from assets.assembly import lives
 from assets.stage import Metadata, stage
 from resources.fleet import Fleet
+from resources.signal_models import StoredSignalModel, signal_model_of
 
 _KEYS = ["path", "line", "part_number", "serial_number", "measured_at"]
 
@@ -30,7 +30,7 @@ def _identify(fleet: Fleet, tests: pd.DataFrame, stored: StoredSignalModel) -> N
     store.insert("test_signals", tests[_KEYS].assign(unfamiliar=True, reason=reason)[counts != model.samples])
     if len(tests := tests[counts == model.samples]):
         found = model.identify(np.stack([np.ma.filled(each, np.nan) for each in tests["samples"]]))
-        reason = np.where(found.unfamiliar, "the training set does not resemble it", None)
+        reason = ["the training set does not resemble it" if each else None for each in found.unfamiliar]
         store.insert(
             "test_signals",
             tests[_KEYS].assign(model_version=stored.version, unfamiliar=found.unfamiliar, reason=reason),
@@ -47,7 +47,8 @@ def identified_faults(fleet: Fleet) -> Metadata:
     store = fleet.store
     store.execute("CREATE OR REPLACE TABLE work.identified AS FROM inbox.indicators LIMIT 0")
     tests = store.frame(
-        "SELECT * REPLACE (spelled('part', part_number) AS part_number, spelled('serial', serial_number) AS serial_number) "
+        "SELECT * REPLACE (spelled('part', part_number) AS part_number, "
+        "spelled('serial', serial_number) AS serial_number) "
         "FROM inbox.test_signals WHERE measured_at <= (SELECT as_of FROM run) ORDER BY path, line"
     )
     for part_number, its in tests.groupby("part_number"):
@@ -66,7 +67,8 @@ def readings(fleet: Fleet) -> Metadata:
     """Indicators from files, test signals and flights, each in its life, with the part's age then."""
     store = fleet.store
     store.execute(
-        "CREATE OR REPLACE TABLE work.from_hums (part_number TEXT, indicator TEXT, statistic TEXT, position TEXT, signal TEXT)"
+        "CREATE OR REPLACE TABLE work.from_hums "
+        "(part_number TEXT, indicator TEXT, statistic TEXT, position TEXT, signal TEXT)"
     )
     store.insert(
         "work.from_hums",

@@ -41,7 +41,7 @@ class Stage:
         """Run it, all or nothing."""
         store = fleet.store
         fleet.progress(self.name.replace("_", " "), 0, 1)
-        self._require_fresh_inputs(fleet)
+        self.require_fresh_inputs(fleet)
         with nullcontext() if self.own_transactions else store.transaction():
             if not self.own_transactions:
                 store.empty(*self.tables)
@@ -53,7 +53,7 @@ class Stage:
             )
         return metadata
 
-    def _require_fresh_inputs(self, fleet: Fleet) -> None:
+    def require_fresh_inputs(self, fleet: Fleet) -> None:
         """Materialising part of the graph must not mix the results of two runs."""
         rows = fleet.store.rows(
             "SELECT stage, turn FROM work.finished WHERE settings = ?", [fleet.settings.fingerprint()]

@@ -1,71 +1,74 @@
 """System-level remaining life, aircraft by aircraft."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterator
 
 import numpy as np
 
 from assets.curves import Rows, curve, insert_rows, remaining_life, stored_steps
 from assets.inbox import hums_recordings
-from assets.parts import part_rul
+from assets.parts import SYSTEM_TABLES, part_rul
 from assets.stage import Metadata, stage
-from fleetlife.arrays import Floats
 from fleetlife.fault_tree import FaultTree
-from fleetlife.forecast import with_paths
-from fleetlife.systems import AIRCRAFT, SystemForecast, aircraft_tree, forecast_system
-from resources.aircraft import RECORD_FLAGS, AircraftForecasts, InstalledPart
+from fleetlife.history import UNITS
+from fleetlife.systems import AIRCRAFT, SystemForecast
+from resources.aircraft import AircraftForecasts
+from resources.aircraft_systems import AircraftSystems
 from resources.fleet import Fleet
 from resources.forecasts import FleetForecasts
 
-
-def _systems_of(fleet: AircraftForecasts, positions: Collection[str]) -> dict[str, FaultTree]:
-    """The trees that name a position which the aircraft has ever had, and the whole aircraft."""
-    systems = {name: tree for name, tree in fleet.systems.items() if any(event in positions for event in tree.events)}
-    return systems if AIRCRAFT in systems else systems | {AIRCRAFT: aircraft_tree(systems, sorted(positions))}
+LISTED_CUT_SETS = 100
+_MOST_GATES = 100  # each needs a diagram of its own
 
 
-def _position_survival(parts: list[InstalledPart]) -> Iterator[Floats]:
-    """Nothing where no part has a forecast. Parts that share a position are in series."""
-    known = [part.forecast.survival_all_causes for part in parts if part.forecast.survival_all_causes is not None]
-    if known:
-        yield np.prod([with_paths(each, max(map(len, known))) for each in known], axis=0)
+def _events(aircraft: AircraftSystems, tree: FaultTree, forecast: SystemForecast) -> Iterator[Metadata]:
+    then = {f"{unit}_ahead": aircraft.outlook.ahead(unit)[forecast.median_step] for unit in UNITS}
+    for event, importance in forecast.importance.items():
+        by_part = any(part.forecast.method for part in aircraft.fitted.get(event, []))
+        known = event in aircraft.survival
+        source = "part" if by_part else "empty" if event in aircraft.empty else "law" if known else "unknown"
+        measures = {name: float(getattr(importance, name)) for name in ("birnbaum", "fussell_vesely", "criticality")}
+        risk = forecast.failed_then[event].mean() if known else np.nan
+        yield {"position": aircraft.spelling(event), "source": source, "risk": risk} | then | measures
 
 
-def _evaluate(
-    tree: FaultTree, fitted: dict[str, list[InstalledPart]], empty: set[str], in_trees: set[str], steps: int
-) -> tuple[SystemForecast | None, list[str]]:
-    events = set(tree.events)
-    parts = [part for event in tree.events for part in fitted.get(event, [])]
-    survival = {event: each for event in tree.events for each in _position_survival(fitted.get(event, []))}
-    survival |= {event: np.zeros((1, steps)) for event in events & empty & in_trees}
-    flags = [flag for part in parts for flag in part.flags if flag in RECORD_FLAGS]
-    flags += ["empty_position"] if events & empty else []
-    forecast = forecast_system(tree, survival) if survival else None
-    unknown = events - empty - set(fitted) or any(part.forecast.method is None for part in parts)
-    # A risk that never leaves 0 for want of forecasts is no forecast: the system only looks sound.
-    if forecast is None or (unknown and not forecast.risk.any()):
-        return None, [*flags, "no_evidence"]
-    driving = [flag for part in fitted.get(forecast.driver_position, []) if part.forecast.method for flag in part.flags]
-    return forecast, flags + driving + (["partial"] if unknown else [])
+def _gates(aircraft: AircraftSystems, tree: FaultTree, forecast: SystemForecast | None) -> Iterator[Metadata]:
+    for name in tree.gate_order if len(tree.gate_order) <= _MOST_GATES else []:
+        gate = tree.gates[name]
+        risk = np.mean(FaultTree(name, tree.gates).probability(forecast.failed_then)) if forecast else np.nan
+        inputs = [aircraft.spelling(each) for each in gate.inputs]
+        yield {"gate": name, "kind": gate.label, "inputs": inputs, "top": name == tree.top, "risk": risk}
+
+
+def _cut_sets(aircraft: AircraftSystems, tree: FaultTree, forecast: SystemForecast) -> Iterator[Metadata]:
+    for cut in tree.minimal_cut_sets(LISTED_CUT_SETS):
+        chances = np.broadcast_arrays(1.0, *(forecast.failed_then[event] for event in sorted(cut)))
+        yield {
+            "positions": [aircraft.spelling(event) for event in sorted(cut)],
+            "risk": np.prod(chances, axis=0).mean(),
+        }
 
 
 def _forecast_systems(forecasts: AircraftForecasts, tail: str) -> Rows:
-    outlook, spelling, rows = forecasts.outlook(tail), forecasts.aircraft[tail].positions, Rows()
-    in_trees = {each for tree in forecasts.systems.values() for each in tree.events}
-    parts, fitted = forecasts.parts(outlook), defaultdict(list)
-    for part in parts:
-        fitted[part.row["position"].upper()].append(part)
-    steps = stored_steps(parts)
-    for system, tree in _systems_of(forecasts, spelling).items():
-        forecast, flags = _evaluate(tree, dict(fitted), set(spelling) - set(fitted), in_trees, len(outlook.steps))
-        keys = {"tail_number": tail, "system": system}
-        life = remaining_life(
-            outlook, forecast.risk if forecast else None, flags, forecasts.settings.forecast.risk_level
-        )
+    aircraft, rows = AircraftSystems(forecasts, forecasts.outlook(tail)), Rows()
+    outlook, level = aircraft.outlook, forecasts.settings.forecast.risk_level
+    for system, tree in aircraft.trees.items():
+        forecast, flags = aircraft.forecast(system)
+        keys, count = {"tail_number": tail, "system": system}, tree.count_cut_sets()
+        row = keys | {"as_of": forecasts.as_of, "cut_sets": float(count)}
+        row |= remaining_life(outlook, forecast.risk if forecast else None, flags, level)
         rows.single["system_rul"].append(
-            keys | life | {"driver_position": forecast and spelling[forecast.driver_position]}
+            row | {"driver_position": forecast and aircraft.spelling(forecast.driver_position)}
         )
-        rows.curves["system_risk"] += [curve(outlook, steps, keys, risk=forecast.risk)] if forecast else []
+        if system != AIRCRAFT or AIRCRAFT in forecasts.systems:
+            rows.single["system_gates"] += [keys | each for each in _gates(aircraft, tree, forecast)]
+        if forecast:
+            steps = stored_steps(aircraft.parts, *([forecast.risk] if tree.laws else []))
+            rows.curves["system_risk"].append(curve(outlook, steps, keys, risk=forecast.risk))
+            rows.single["system_events"] += [keys | each for each in _events(aircraft, tree, forecast)]
+            rows.single["system_cut_sets"] += [keys | each for each in _cut_sets(aircraft, tree, forecast)]
+            if count <= LISTED_CUT_SETS:
+                bound = np.mean(tree.min_cut_upper_bound(forecast.failed_then))
+                rows.single["system_rul"][-1] |= {"bound_excess": bound - forecast.risk[forecast.median_step]}
     return rows
 
 
@@ -73,19 +76,17 @@ def _forecast_systems(forecasts: AircraftForecasts, tail: str) -> Rows:
     "forecasts",
     # A backfill of months reaches the tails only by a direct edge; without it, it would publish before they are done.
     after=[part_rul, hums_recordings],
-    tables=["system_rul", "system_risk"],
+    tables=SYSTEM_TABLES,
     checks=["systems_are_fully_forecast"],
     own_transactions=True,
 )
 def system_rul(fleet: Fleet, tails: Collection[str] | None = None) -> Metadata:
     """Each aircraft's fault trees, evaluated exactly on its parts' shared paths, against removals of all causes."""
-    store, forecasts = fleet.store, FleetForecasts(fleet)
-    fitted = store.column("SELECT DISTINCT tail_number FROM installations ORDER BY 1")
-    chosen = [tail for tail in fitted if tails is None or tail in tails]
+    store, forecasts = fleet.store, FleetForecasts.of(fleet)
+    chosen = [tail for tail in forecasts.registered if tails is None or tail in tails]
     results = list(forecasts.for_each("forecasting aircraft", _forecast_systems, chosen))
     with store.transaction():
-        for table in ("system_rul", "system_risk"):
+        for table in SYSTEM_TABLES:
             store.execute(f"DELETE FROM {table} WHERE tail_number IN (SELECT unnest(?::VARCHAR[]))", [chosen])
         insert_rows(store, results)
-        store.execute("UPDATE system_rul SET as_of = (SELECT as_of FROM run)")
     return {"aircraft": len(chosen)}

@@ -1,9 +1,11 @@
 """The two ways in which the backtest makes forecasts whose outcome is known."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +13,13 @@ import numpy as np
 from assets.issues import data_issues
 from assets.missions import increment_laws
 from assets.projections import CONE_FLIGHTS
+from assets.sorties import planned_sorties
 from assets.stage import run_through
 from fleetlife import acuna
 from fleetlife.age import AgeMethod, fit_age_model
 from fleetlife.arrays import Floats, generator_for
 from fleetlife.choice import FEWEST_REMOVALS_FOR_USAGE
+from fleetlife.condition.readings import ConditionMethod, ConditionModel, TooLittleData
 from fleetlife.features import RecordedLives, candidate_features
 from fleetlife.forecast import Forecaster, Method
 from fleetlife.history import UNITS, Flights, Lives
@@ -25,6 +29,7 @@ from fleetlife.projection import cone, project
 from fleetlife.scoring import Trial
 from fleetlife.usage import UsageMethod
 from fleetlife.wear import fit_wear_model
+from resources.condition_methods import CONDITION_METHODS, Given
 from resources.fleet import Fleet
 from resources.forecasts import FleetForecasts
 from resources.history import life_keys
@@ -61,10 +66,12 @@ class Outcome:
     wore_out: bool
 
 
-def _rivals(lives: Lives, methods: dict[str, Method]) -> dict[str, Forecaster]:
+def _rivals(lives: Lives, methods: dict[str, Method], conditions: Iterable[str] = ()) -> dict[str, Forecaster]:
     """Each method alone. Like the nightly run, each falls back to age, so all are scored on the same forecasts."""
     return {
         name: Forecaster(lives, methods, {name if name in methods else "age": 1}) for name in ("age", "usage", "paper")
+    } | {
+        name: Forecaster(lives, methods, {"age": 1}, condition=name if name in methods else None) for name in conditions
     }
 
 
@@ -77,7 +84,8 @@ def _attempts(
     name = f"{outcome.part_number}\n{outcome.life[0]}"
     survival = {method: rival.forecast(row, name, outlook).survival for method, rival in rivals.items()}
     curves = {method: acuna.risk_curve(each) for method, each in survival.items() if each is not None}
-    for method, risk in curves.items() if known.any() and len(curves) == len(rivals) else ():
+    scheme += "" if len(curves) == len(rivals) else "_without_age"
+    for method, risk in curves.items() if known.any() else ():
         observed = max(outcome.age[unit] - age[unit], 0)
         trial = Trial(outcome.life, age[unit], outlook.ahead(UNITS[unit]), risk, observed, outcome.wore_out, unit == 0)
         yield Attempt(scheme, as_of, outcome.part_number, method, UNITS[unit], trial)
@@ -89,9 +97,10 @@ def _outcomes(present: FleetForecasts, part_number: str) -> list[Outcome]:
 
 
 def replay_dates(fleet: Fleet) -> list[datetime]:
-    """Evenly spaced between the first wear-out removal, before which there is no forecast, and the run's date."""
+    """Evenly spaced between the first wear-out or reading, before which there is no forecast, and the run's date."""
     [(first, last)] = fleet.store.rows(
-        "SELECT min(ended_at), any_value(as_of) FROM lives, run WHERE outcome = 'wear_out'"
+        "SELECT least((SELECT min(ended_at) FROM lives WHERE outcome = 'wear_out'), "
+        "(SELECT min(measured_at) FROM readings WHERE life IS NOT NULL)), as_of FROM run"
     )
     count = fleet.settings.backtest.dates
     return (
@@ -107,25 +116,25 @@ def rewind(sandbox: Fleet, as_of: datetime) -> FleetForecasts:
     settings = sandbox.settings.model_copy(update={"missions": missions})
     past = replace(sandbox, as_of=as_of, settings=settings, pinned_map=None)  # a pinned map has seen later flights
     run_through(past, increment_laws, read_inbox=False)
-    data_issues(past)
-    past.store.transform("plans")
+    for remaining in (data_issues, planned_sorties):
+        remaining(past)
     return FleetForecasts(past)
 
 
-def rivals_of(forecasts: FleetForecasts, part_number: str) -> dict[str, Forecaster]:
+def rivals_of(forecasts: FleetForecasts, part_number: str, conditions: Iterable[str] = ()) -> dict[str, Forecaster]:
     chosen = forecasts.forecaster(part_number)
     methods = dict(chosen.methods)
     if "usage" in methods and candidate_features(forecasts.flights).size:
         methods["paper"] = PaperMethod(RecordedLives(chosen.lives, forecasts.flights), chosen.lives, forecasts.pools)
-    return {"chosen": chosen, **_rivals(chosen.lives, methods)}
+    return {"chosen": chosen, **_rivals(chosen.lives, methods, conditions)}
 
 
 def replay(past: FleetForecasts, present: FleetForecasts) -> Iterator[Attempt]:
     """A forecast by every method for every part that was installed then."""
     rivals = {}
     outcomes: dict[tuple[str, tuple[str, int]], Outcome] = {}
-    for part_number in past.age_models:
-        rivals[part_number] = rivals_of(past, part_number)
+    for part_number in {**past.age_models, **past.condition_models}:
+        rivals[part_number] = rivals_of(past, part_number, present.condition_models.get(part_number, ()))
         outcomes |= {(part_number, each.life): each for each in _outcomes(present, part_number)}
     for tail, parts in past.installed.items():
         outlook = past.outlook(tail)
@@ -153,6 +162,27 @@ def projection_checks(past: FleetForecasts, flights: Flights) -> Iterator[Projec
                     yield ProjectionCheck(part_number, method, int(ahead), low, mean, high, flown[ahead - 1, column])
 
 
+def _condition_models_without(
+    present: FleetForecasts, part_number: str, left_out: list[int]
+) -> Callable[[int], dict[str, ConditionModel]]:
+    """For one of those lives, models that have not seen it. Where lives are many, all are left out in one fit."""
+
+    @cache
+    def fitted(without: tuple[int, ...]) -> dict[str, ConditionModel]:
+        given, models = Given.of(present.fleet, part_number), {}
+        lives, rows = given.readings.until()
+        for name in present.condition_models[part_number]:
+            rng = generator_for(present.fleet.settings.seed, "left out", name, part_number)
+            with suppress(TooLittleData):
+                models[name] = CONDITION_METHODS[name].fit(given, lives[np.flatnonzero(~np.isin(rows, without))], rng)
+        return models
+
+    if part_number not in present.condition_models:
+        return lambda row: {}
+    many = present.readings[part_number].lives["wore_out"].sum() >= 4 * len(left_out)
+    return lambda row: fitted(tuple(left_out) if many else (row,))
+
+
 def leave_one_out(present: FleetForecasts, part_number: str) -> Iterator[Attempt]:
     """The paper's check: the latest wear-outs, each forecast at λ = 0.1 to 0.9 by models fitted to all other lives."""
     settings, flights = present.fleet.settings, present.flights
@@ -165,14 +195,18 @@ def leave_one_out(present: FleetForecasts, part_number: str) -> Iterator[Attempt
         [part_number, settings.backtest.removals_left_out],
     )
     outlooks: dict[str, Outlook] = {}
+    conditions = present.condition_models.get(part_number, {})
+    refitted = _condition_models_without(present, part_number, [row_of[each[:2]] for each in latest])
     for serial_number, life, last_tail in latest:
         row = row_of[serial_number, life]
         rng = generator_for(settings.seed, "left out", part_number, serial_number, str(life))
         others, stages = lives[np.delete(np.arange(len(lives)), row)], lives.earlier(row, _LAMBDAS, flights)
         age = fit_age_model(others, present.age_models[part_number].unit, rng, part.prior_law)
-        if age is None:
-            continue
-        methods: dict[str, Method] = {"age": AgeMethod(age, stages)}
+        methods: dict[str, Method] = {"age": AgeMethod(age, stages)} if age else {}
+        for name, model in refitted(row).items():
+            found = present.readings[part_number]
+            ages, series = stages.age[:, UNITS.index(found.unit)], found.series[row]
+            methods[name] = ConditionMethod(model, found.unit, [series and series.until(each) for each in ages], ages)
         if (
             part_number in present.wear_models
             and (recorded := RecordedLives(others, flights)).removals >= FEWEST_REMOVALS_FOR_USAGE
@@ -184,5 +218,5 @@ def leave_one_out(present: FleetForecasts, part_number: str) -> Iterator[Attempt
         for n in range(len(stages)):
             flown = stages.flights_of(n)
             tail = flights.tail_numbers[flights.tail[flown[-1]]] if len(flown) else last_tail
-            outlook = outlooks.setdefault(tail, replace(present.outlook(tail), planned=np.array([], dtype=int)))
-            yield from _attempts("leave_one_out", None, _rivals(stages, methods), n, outlook, outcomes[row])
+            outlook = outlooks.setdefault(tail, present.outlook(tail).unplanned())
+            yield from _attempts("leave_one_out", None, _rivals(stages, methods, conditions), n, outlook, outcomes[row])

@@ -1,13 +1,15 @@
 """The last stage: the file that analysts open."""
 
+from assets.assignment import sortie_plan
+from assets.health import health_history
+from assets.maintenance import maintenance_plan
 from assets.stage import Metadata, stage
-from assets.systems import system_rul
 from resources.errors import FleetError
 from resources.fleet import Fleet
 from resources.publish import WAREHOUSE, publish
 
 
-@stage("warehouse", after=[system_rul], own_transactions=True)
+@stage("warehouse", after=[maintenance_plan, sortie_plan, health_history], own_transactions=True)
 def warehouse(fleet: Fleet) -> Metadata:
     """Keeps this date's forecasts, and publishes `warehouse.duckdb` whole or not at all."""
     store = fleet.store

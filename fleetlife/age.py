@@ -57,6 +57,10 @@ class AgeMethod:
     model: AgeModel
     lives: Lives
 
+    @property
+    def unit(self) -> Unit:
+        return self.model.unit
+
     def predict(self, life: int, outlook: Outlook, rng: np.random.Generator) -> Prediction:
         model = self.model
         ages = self.lives.age[life, UNITS.index(model.unit)] + outlook.ahead(model.unit)

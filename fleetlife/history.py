@@ -77,6 +77,12 @@ class Lives:
     def __getitem__(self, rows: Ints) -> "Lives":
         return replace(self, **{field.name: getattr(self, field.name)[rows] for field in fields(self)})
 
+    def new(self) -> "Lives":
+        """One life that has not begun."""
+        nothing, never = np.zeros((1, len(UNITS))), np.zeros(1, dtype=bool)
+        recorded, unrecorded = (sparse.csr_array((1, each.shape[1])) for each in (self.recorded, self.unrecorded_hours))
+        return Lives(nothing, nothing, nothing == 0, never, never, recorded, unrecorded, np.zeros(1))
+
     def flights_of(self, life: int) -> Ints:
         """The life's recorded flights, oldest first."""
         return np.sort(self.recorded.indices[self.recorded.indptr[life] : self.recorded.indptr[life + 1]])

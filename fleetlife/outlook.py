@@ -38,7 +38,7 @@ class Outlook:
     flights: Flights
     mission_types: int
     options: ForecastOptions
-    planned: Ints = field(default_factory=lambda: np.array([], dtype=int))
+    planned: Ints | Floats = field(default_factory=lambda: np.array([], dtype=int))  # as `draw_future` takes it
 
     @property
     def tail_number(self) -> str:
@@ -54,11 +54,24 @@ class Outlook:
         return WeakKeyDictionary()
 
     def ahead(self, unit: Unit) -> Floats:
-        return self.steps * self.step[UNITS.index(unit)]
+        """A planned sortie lasts as long as its mission type usually does."""
+        usual = self.step[UNITS.index(unit)]
+        if unit != "hours" or not len(self.planned):
+            return self.steps * usual
+        hours = self.planned @ self.mission_hours if self.planned.ndim == 2 else self.mission_hours[self.planned]
+        beyond_usual = np.cumulative_sum(hours - usual, include_initial=True)
+        return self.steps * usual + beyond_usual[np.minimum(self.steps, len(hours)).astype(int)]
+
+    @cached_property
+    def mission_hours(self) -> Floats:
+        """The mean length of each type; the aircraft's usual flight for a type never flown."""
+        flown, mission = self.fleet_missions, self.flights.mission % (self.mission_types + 1)
+        hours = np.bincount(mission, self.flights.hours, len(flown))
+        return np.divide(hours, flown, out=np.full(len(flown), self.step[1]), where=flown > 0)
 
     def time_to_risk(self, risk: Floats, levels: Floats) -> Floats:
         """(units, levels): when a risk curve on these steps reaches each level. Flights are whole."""
-        times = np.outer(self.step, time_to_risk(self.steps, risk, levels))
+        times = np.array([time_to_risk(self.ahead(unit), risk, levels) for unit in UNITS])
         times[0] = flight_at_risk(self.steps, risk, levels) * self.step[0]
         return times
 
@@ -81,6 +94,9 @@ class Outlook:
             particles=self.options.particles,
             planned=self.planned,
         )
+
+    def unplanned(self) -> "Outlook":
+        return replace(self, planned=np.array([], dtype=int))
 
     def up_to(self, horizon: int) -> "Outlook":
         return replace(self, options=replace(self.options, horizon=horizon))

@@ -38,11 +38,13 @@ def draw_future(
 ) -> FutureFlights:
     """The `planned` mission types first, then ones sampled from the aircraft's counts, shrunk toward the fleet's.
 
+    A planned mission is a type's number, or a row of shares of the types.
     `flights_ahead` starts at 0. Each particle draws its own mix, so a short history gives a wider cone.
     """
     flights_per_step = np.diff(flights_ahead)
-    plan = np.asarray(planned, dtype=int)[: len(flights_per_step)]
-    if np.any(flights_per_step[: len(plan)] != 1) or np.any((plan < 0) | (plan >= len(fleet_counts))):
+    plan = np.asarray(planned)[: len(flights_per_step)]
+    plan = plan if plan.ndim == 2 else plan[:, None] == np.arange(len(fleet_counts))
+    if np.any(flights_per_step[: len(plan)] != 1) or not np.allclose(plan.sum(axis=1), 1):
         raise ValueError("each planned mission needs a step of one flight and a mission type of the map")
     fleet_mix = fleet_counts / fleet_counts.sum()
     mix = rng.gamma(own_counts + FLEET_MIX_FLIGHTS * fleet_mix, size=(particles, len(fleet_mix)))
@@ -50,9 +52,11 @@ def draw_future(
     shape = (particles, len(flights_per_step))
     # Adding the particle's number lets one search serve all particles.
     particle = np.arange(particles)[:, None]
-    found = np.searchsorted((np.cumsum(mix, axis=1) + particle).ravel(), rng.random(shape) + particle, side="right")
+    chance = rng.random(shape)
+    found = np.searchsorted((np.cumsum(mix, axis=1) + particle).ravel(), chance + particle, side="right")
     mission = np.clip(found - particle * len(fleet_mix), 0, len(fleet_mix) - 1)
-    mission[:, : len(plan)] = plan
+    for step, shares in enumerate(np.cumsum(plan, axis=1, dtype=float)):
+        mission[:, step] = np.searchsorted(shares / shares[-1], chance[:, step], side="right")
     draw = rng.integers(POOL_SIZE, size=shape)
     return FutureFlights(flights_per_step, mission, draw, rng.random(particles), mix, fleet_mix)
 

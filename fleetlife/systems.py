@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetlife.arrays import Floats
-from fleetlife.fault_tree import FaultTree, Gate
+from fleetlife.fault_tree import FaultTree, Gate, Importance
 from fleetlife.forecast import with_paths
 
 AIRCRAFT = "aircraft"
@@ -16,6 +16,9 @@ AIRCRAFT = "aircraft"
 class SystemForecast:
     risk: Floats
     driver_position: str
+    median_step: int  # where the risk reaches a half, or else its highest
+    failed_then: dict[str, Floats]  # each event's chance at that step, on each path
+    importance: dict[str, Importance]  # at that step
 
 
 def aircraft_tree(systems: Mapping[str, FaultTree], positions: Sequence[str]) -> FaultTree:
@@ -37,22 +40,28 @@ def aircraft_tree(systems: Mapping[str, FaultTree], positions: Sequence[str]) ->
     return FaultTree("\n", gates | {"\n": top}, laws)
 
 
-def forecast_system(tree: FaultTree, survival: Mapping[str, Floats]) -> SystemForecast:
-    """The tree is evaluated on each path and then averaged, since parts on one aircraft fly the same missions.
+def chances_of_failure(tree: FaultTree, survival: Mapping[str, Floats]) -> dict[str, Floats]:
+    """For every event, with one row or with as many as the most. An event left out counts as never failing."""
+    paths, steps = max(survival[event].shape for event in tree.events if event in survival)
+    given = {event: survival.get(event, np.ones((1, steps))) for event in tree.events}
+    return {event: 1 - (each if len(each) == 1 else with_paths(each, paths)) for event, each in given.items()}
 
-    `survival` has shape (paths, steps) for each position. A position left out counts as never failing, which makes
-    the risk a lower bound. The driver is the position whose failing adds most to the risk at the system's median.
+
+def system_risk(tree: FaultTree, failed: Mapping[str, Floats]) -> Floats:
+    """The tree is evaluated on each path and then averaged, since parts on one aircraft fly the same missions."""
+    return np.clip(tree.probability(failed).mean(axis=0), 0, 1)
+
+
+def forecast_system(tree: FaultTree, survival: Mapping[str, Floats]) -> SystemForecast:
+    """`survival` has shape (paths, steps) for each position. One left out makes the risk a lower bound.
+
+    The driver is the position whose failing adds most to the risk at the system's median.
     """
-    known = [event for event in tree.events if event in survival]
-    paths = max(len(survival[event]) for event in known)
-    failed = {event: 1 - with_paths(survival[event], paths) for event in known}
-    never: dict[str, Floats] = dict.fromkeys(tree.events, np.zeros(()))
-    risk = np.broadcast_to(tree.probability(never | failed), failed[known[0]].shape).mean(axis=0)
-    step = min(int(np.searchsorted(risk, 0.5)), len(risk) - 1)
-    spared = 1 - np.eye(len(known))
-    without = tree.probability(
-        never | {event: np.outer(spared[i], failed[event][:, step]) for i, event in enumerate(known)}
-    )
-    remaining = np.broadcast_to(without, (len(known), paths)).mean(axis=1)
-    likeliest = np.array([failed[event][:, step].mean() for event in known])
-    return SystemForecast(np.clip(risk, 0, 1), known[np.lexsort((-likeliest, remaining.round(12)))[0]])
+    failed = chances_of_failure(tree, survival)
+    risk = system_risk(tree, failed)
+    step = int(np.argmax(risk >= min(0.5, risk.max())))
+    then = {event: each[:, step] for event, each in failed.items()}
+    importance = tree.importance(then)
+    known = (event for event in tree.events if event in survival)
+    driver = max(known, key=lambda event: (np.round(importance[event].criticality, 12), then[event].mean()))
+    return SystemForecast(risk, driver, step, then, importance)

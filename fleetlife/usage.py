@@ -112,14 +112,21 @@ class UsageMethod:
         index = self.model.index
         if not np.isfinite(self.lives.age[life, :2]).all() or not (self.projector.flights.tail == outlook.tail).any():
             return Prediction(None, ("too_few_recordings",))
-        if self not in outlook.growth:
-            outlook.growth[self] = self.projector.growth(outlook, index)
+        if self.projector not in outlook.growth:
+            outlook.growth[self.projector] = self.projector.growth(outlook, index)
         now = self._now[life, index] + self._now_sd[life, index] * rng.standard_normal(len(index))
         past = np.cumulative_sum(self.projector.increments[self.lives.flights_of(life)], axis=0, include_initial=True)
         peak = now + (past.max(axis=0) - past[-1])[index]
         survival = survival_along(
-            now[:, None] + outlook.growth[self], self.model.zone, outlook.steps, self.likelihood, peak
+            now[:, None] + outlook.growth[self.projector], self.model.zone, outlook.steps, self.likelihood, peak
         )
         beyond = (self._now[life] > self._highest_removal)[index].mean() > 0.5
         doubts = {"beyond_experience": beyond, "partly_recorded": self._recorded_share[life] < 0.5}
         return Prediction(survival, tuple(flag for flag, raised in doubts.items() if raised))
+
+    def severity(self, outlook: Outlook) -> Floats:
+        """For each mission type, how many of the aircraft's usual flights one sortie is worth."""
+        means = self.projector.pools.mean(axis=2)
+        usual = means @ outlook.future.mix.mean(axis=0)
+        share = np.bincount(self.model.index, minlength=len(means)) / len(self.model.index)
+        return np.maximum(share @ (means / np.where(usual > 0, usual, np.inf)[:, None]), 0)

@@ -51,6 +51,14 @@ class Sample:
         return int(self.failed.sum())
 
 
+def share_failed(sample: Sample) -> tuple[Floats, Floats]:
+    """Plotting positions: each age of failure, and the middle of the Kaplan-Meier step there."""
+    ages, failures = np.unique(sample.age[sample.failed], return_counts=True)
+    at_risk = np.searchsorted(np.sort(sample.entry), ages) - np.searchsorted(np.sort(sample.age), ages)
+    survival = np.r_[1, np.cumprod(1 - failures / at_risk)]
+    return ages, np.minimum(1 - (survival[:-1] + survival[1:]) / 2, 0.999)
+
+
 def _log_exposure(sample: Sample, shape: Floats) -> Floats:
     """log Σ (age^shape − entry^shape), for each shape."""
     longest = sample.age.max()

@@ -11,11 +11,13 @@ import dagster as dg
 from assets.backtest import backtest
 from assets.graph import TAILS, as_asset
 from assets.inbox import hums_recordings
+from assets.report import report
 from assets.stage import Stage
 from assets.systems import system_rul
 from assets.warehouse import warehouse
 from pipelines.partitions import months
 from pipelines.sensors import failure_sensor, freshness_sensor, inbox_sensor
+from pipelines.training import training_job
 from resources.errors import SettingsError
 from resources.files import write_whole
 from resources.fleet import Fleet, Progress, open_fleet, silent
@@ -44,10 +46,13 @@ def fleet_resource(folder: Path, progress: Progress) -> dg.ResourceDefinition:
     """The open fleet. Runs execute in one process, so a run holds the store's lock from its first step to its last."""
     as_of = dg.Field(dg.Noneable(str), default_value=None, description="A date; later records are unseen.")
 
-    @dg.resource(config_schema={"as_of": as_of}, description=f"The fleet in {folder}")
+    plan = dg.Field(dg.Permissive(), description="Keys of [plan] that take the place of those in fleet.toml.")
+
+    @dg.resource(config_schema={"as_of": as_of, "plan": plan}, description=f"The fleet in {folder}")
     def fleet(context: dg.InitResourceContext) -> Iterator[Fleet]:
+        config = context.resource_config
         with (
-            open_fleet(folder, context.resource_config["as_of"], progress) as opened,
+            open_fleet(folder, config["as_of"], progress, plan=config["plan"]) as opened,
             _holding_the_store(context, opened),
         ):
             yield opened
@@ -62,7 +67,7 @@ def build_definitions(folder: Path, progress: Progress = silent) -> dg.Definitio
         # Definitions that fail to load would stop the schedule unseen. A run fails instead, and says why.
         settings = Settings()
     resources = {"fleet": fleet_resource(folder, progress)}
-    night = [*warehouse.upstream(), warehouse]
+    night = [*report.upstream(), report]
     fresh = dg.FreshnessPolicy.time_window(timedelta(hours=settings.schedule.fresh_hours))
     whole = {each: as_asset(each, freshness=fresh if each is warehouse else None) for each in [*night, backtest]}
 
@@ -72,7 +77,7 @@ def build_definitions(folder: Path, progress: Progress = silent) -> dg.Definitio
         alone = dg.Definitions(whole.values(), jobs=[unresolved], resources=resources, executor=dg.in_process_executor)
         return alone.resolve_job_def(name)
 
-    nightly = job(NIGHTLY, night, "From the inbox to a published warehouse.")
+    nightly = job(NIGHTLY, night, "From the inbox to a published warehouse and report.")
     replay = job(BACKTEST, [*night, backtest], "The nightly job, then its forecasts replayed over the past and scored.")
     partitioned = {hums_recordings: as_asset(hums_recordings, months(folder)), system_rul: as_asset(system_rul, TAILS)}
     schedule = dg.ScheduleDefinition(
@@ -84,7 +89,7 @@ def build_definitions(folder: Path, progress: Progress = silent) -> dg.Definitio
     )
     return dg.Definitions(
         list((whole | partitioned).values()),
-        jobs=[nightly, replay],
+        jobs=[nightly, replay, training_job(resources)],
         schedules=[schedule],
         sensors=[
             inbox_sensor(folder, settings.schedule, nightly),

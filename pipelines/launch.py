@@ -17,11 +17,8 @@ import sqlalchemy.exc
 from pipelines.definitions import FLEET_VARIABLE, build_definitions
 from resources.errors import FleetError
 from resources.files import write_whole
-from resources.fleet import Progress, parse_as_of
+from resources.fleet import Progress, parse_as_of, read_own_files
 from resources.notices import notify
-from resources.pinned_map import read_pinned_map
-from resources.settings import load_settings
-from resources.trees import load_systems
 
 _STORAGE_ERRORS = (
     duckdb.IOException,
@@ -37,9 +34,7 @@ _WORKSPACE = (
 
 def _dagster_home(folder: Path, as_of: str | None = None) -> Path:
     """Checks the settings first, so that bad ones change nothing. A dagster.yaml that is there is the user's."""
-    settings = load_settings(folder)
-    load_systems(folder)
-    read_pinned_map(folder)
+    settings, *_ = read_own_files(folder)
     if as_of is not None:
         parse_as_of(as_of, settings.timezone)
     home = folder / ".state" / "dagster"
@@ -51,13 +46,16 @@ def _dagster_home(folder: Path, as_of: str | None = None) -> Path:
     return home
 
 
-def _execute(folder: Path, job: str, as_of: str | None, progress: Progress) -> dict[str, Any]:
+def _execute(
+    folder: Path, job: str, progress: Progress, options: dict[str, Any], steps: dict[str, Any]
+) -> dict[str, Any]:
     config = {
-        "resources": {"fleet": {"config": {"as_of": as_of}}},
+        "resources": {"fleet": {"config": options}},
+        "ops": {name: {"config": its} for name, its in steps.items()},
         "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
     }
     try:
-        with dg.DagsterInstance.from_config(str(_dagster_home(folder, as_of))) as instance:
+        with dg.DagsterInstance.from_config(str(_dagster_home(folder, options.get("as_of")))) as instance:
             definition = build_definitions(folder, progress).resolve_job_def(job)
             try:
                 result = definition.execute_in_process(config, instance=instance)
@@ -66,13 +64,19 @@ def _execute(folder: Path, job: str, as_of: str | None, progress: Progress) -> d
     except _STORAGE_ERRORS as error:
         cause = str(getattr(error, "orig", error)).splitlines()[0]
         raise FleetError(f"the run failed, and the warehouse is whole. Is the disk full? {cause}") from None
-    return {key: each.value for key, each in result.asset_materializations_for_node("warehouse")[0].metadata.items()}
+    made = result.asset_materializations_for_node(next(iter(steps), "warehouse"))[0]
+    return {key: each.value for key, each in made.metadata.items()}
 
 
-def run_job(folder: Path, job: str, as_of: str | None, progress: Progress) -> dict[str, Any]:
-    """Run it in this process, recorded where the UI will show it. Returns the warehouse asset's metadata."""
+def run_job(
+    folder: Path, job: str, progress: Progress, steps: dict[str, Any] | None = None, **options: Any
+) -> dict[str, Any]:
+    """Run it in this process, recorded where the UI will show it. `options` configure the fleet, `steps` its steps.
+
+    Returns the metadata of the first of those steps, or else of the warehouse.
+    """
     try:
-        return _execute(folder, job, as_of, progress)
+        return _execute(folder, job, progress, options, steps or {})
     except Exception as error:
         if undelivered := notify(folder, "run_failed", f"{job} failed: {error}"):
             print(f"fleetlife: {undelivered}", file=sys.stderr)

@@ -17,6 +17,7 @@ from rich.text import Text
 
 import sql
 from resources.publish import WAREHOUSE
+from resources.report import REPORTS
 from resources.settings import load_settings
 from resources.store import Store
 
@@ -25,15 +26,15 @@ _PART_NUMBERS_SHOWN = 12
 _FINDINGS_A_RULE = 50
 
 
-def _plain(value: object) -> str:
+def plain(value: object) -> str:
     return "".join(char if char.isprintable() else repr(char)[1:-1] for char in str(value))
 
 
-def _number(value: float | None, form: str = ",.0f") -> str:
+def number(value: float | None, form: str = ",.0f") -> str:
     return "-" if value is None else format(value, form)
 
 
-def _print_table(title: str, headers: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+def print_table(title: str, headers: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
     if rows:
         table = Table(
             box=box.SIMPLE_HEAD, title=title, title_justify="left", title_style="bold", pad_edge=False, show_edge=False
@@ -41,7 +42,7 @@ def _print_table(title: str, headers: Sequence[str], rows: Sequence[Sequence[obj
         for header in headers:
             table.add_column(header, overflow="fold")
         for row in rows:
-            table.add_row(*(Text("-" if cell is None else _plain(cell)) for cell in row))
+            table.add_row(*(Text("-" if cell is None else plain(cell)) for cell in row))
         Console(width=None if sys.stdout.isatty() else 120).print("", table)
 
 
@@ -51,43 +52,51 @@ def _file_counts(store: Store) -> str:
 
 
 @contextmanager
-def _published(folder: Path, published: dict[str, Any]) -> Iterator[Store]:
+def published_warehouse(folder: Path, published: dict[str, Any]) -> Iterator[Store]:
     """Opens with what the fleet is, and closes with what needs attention and where the results are."""
     with duckdb.connect(str(folder / WAREHOUSE), read_only=True) as connection:
         store = Store(connection)
         [(name, simulated, as_of, newest)] = store.rows("SELECT fleet, simulated, as_of, newest_record FROM run")
         fresh_days = load_settings(folder).records.fresh_days
-        click.echo(f"{_plain(name)}, as of {as_of:%Y-%m-%d %H:%M} UTC")
+        click.echo(f"{plain(name)}, as of {as_of:%Y-%m-%d %H:%M} UTC")
         if simulated:
             click.echo("This fleet is simulated: no figure describes a real aircraft.")
         elif newest == as_of and (days := (datetime.now(UTC).replace(tzinfo=None) - newest).days) > fresh_days:
             click.echo(f"The newest record is {days:,} days old: flying since then is not counted.")
         yield store
         for path, reason in store.rows("SELECT path, reason FROM files WHERE status = 'rejected' ORDER BY path"):
-            click.echo(_plain(f"Rejected {path}: {reason}"), err=True)
+            click.echo(plain(f"Rejected {path}: {reason}"), err=True)
         if gone := store.value("SELECT count(*) FROM files WHERE NOT present AND kind <> 'hums'"):
             click.echo(f"The inbox is empty; the {gone} table(s) last read from it are used.", err=True)
         if issues := store.value("SELECT count(*) FROM data_issues"):
             click.echo(f"\n{issues:,} data issue(s): see the table data_issues, or run `fleetlife check`.")
     if "cluster" in published:
-        click.echo(_plain(published["cluster"]), err=True)
+        click.echo(plain(published["cluster"]), err=True)
     if "edited copy" in published:
         click.echo(
             f"The previous warehouse may hold an analyst's edits; it is kept as {published['edited copy']}", err=True
         )
-    click.echo(f"\nResults: {folder / WAREHOUSE}")
+    click.echo(f"\nReport:  {folder / REPORTS / 'index.html'}\nResults: {folder / WAREHOUSE}")
 
 
 def print_run(folder: Path, published: dict[str, Any]) -> None:
-    with _published(folder, published) as store:
+    with published_warehouse(folder, published) as store:
         flights, parts = (store.value(f"SELECT count(*) FROM {table}") for table in ("flights", "part_rul"))
         click.echo(f"{_file_counts(store)} Recorded flights: {flights:,}. Installed parts: {parts:,}.")
-        _print_table(
+        print_table(
             "Part numbers",
             ["Part", "Installed", "Worn out", "Method", "Why"],
             store.rows(
                 "SELECT part_number, installed, wear_out_removals, method, reason FROM part_number_summary "
                 f"ORDER BY wear_out_removals DESC, part_number LIMIT {_PART_NUMBERS_SHOWN}"
+            ),
+        )
+        print_table(
+            "Active alerts",
+            ["Level", "Tail", "Position", "Part", "Serial", "Since"],
+            store.rows(
+                "SELECT min(level), tail_number, position, part_number, serial_number, arg_min(raised_at, level)::DATE "
+                f"FROM alerts WHERE active GROUP BY ALL ORDER BY ALL LIMIT {_PART_NUMBERS_SHOWN}"
             ),
         )
         unit = next((u for u in ("flights", "hours") if store.value(f"SELECT count({u}_p05) FROM system_rul")), "days")
@@ -96,14 +105,19 @@ def print_run(folder: Path, published: dict[str, Any]) -> None:
             f"serial_number), status "
             f"FROM riskiest_aircraft ORDER BY {unit}_p50 NULLS LAST, {unit}_p05, tail_number LIMIT {_AIRCRAFT_SHOWN}"
         )
-        _print_table(
+        print_table(
             f"Riskiest aircraft: {unit} until grounded",
             ["Tail", "Median", "90% interval", "Driven by", "Status"],
             [
-                (tail, _number(p50), None if p05 is None else f"{_number(p05)} to {_number(p95)}", *rest)
+                (tail, number(p50), None if p05 is None else f"{number(p05)} to {number(p95)}", *rest)
                 for tail, p50, p05, p95, *rest in riskiest
             ],
         )
+
+
+def print_facts(facts: dict[str, Any]) -> None:
+    for name, value in facts.items():
+        click.echo(plain(f"{name}: {value:.3g}" if isinstance(value, float) else f"{name}: {value}"))
 
 
 @dataclass(frozen=True)
@@ -129,17 +143,17 @@ def findings(store: Store) -> Findings:
     counts = dict(store.rows("SELECT severity, count(*) FROM data_issues GROUP BY severity"))
     errors, warnings = counts.get("error", 0), counts.get("warning", 0)
     lines.append(f"The settings are valid. {_file_counts(store)} Errors: {errors:,}. Warnings: {warnings:,}.")
-    return Findings("\n".join(map(_plain, lines)), errors)
+    return Findings("\n".join(map(plain, lines)), errors)
 
 
 def print_backtest(folder: Path, published: dict[str, Any]) -> None:
-    with _published(folder, published) as store:
+    with published_warehouse(folder, published) as store:
         scores = store.rows(sql.text("reads/backtest_summary"))
-        _print_table(
+        print_table(
             "History replayed: lower loss is better, and the 90% interval should hold 0.90",
             ["Part", "Method", "Forecasts", "Worn out", "Pinball loss", "In 90% interval", "Within ±20%"],
             [
-                (*names, f"{_number(loss, ',.1f')} {unit}", _number(coverage, ".2f"), _number(within, ".2f"))
+                (*names, f"{number(loss, ',.1f')} {unit}", number(coverage, ".2f"), number(within, ".2f"))
                 for *names, unit, loss, coverage, within in scores
             ],
         )

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
-from fleetlife.arrays import Floats, Ints
+from fleetlife.arrays import Floats
 from fleetlife.fault_tree import FaultTree
 from fleetlife.forecast import Forecaster, PartForecast
 from fleetlife.history import Flights
@@ -25,9 +26,10 @@ class InstalledPart:
 class Aircraft:
     index: int
     step: Floats
-    planned: Ints
+    planned: Floats  # (sorties, mission types)
     installed: list[dict[str, Any]]
     positions: dict[str, str]  # all that it has ever had: in upper case, and as the register spells them
+    last_fitted: dict[str, str]  # the part number last in each of them
     off_the_map: bool
 
 
@@ -40,7 +42,9 @@ class AircraftForecasts:
     flights: Flights
     mission_types: int
     forecasters: Mapping[str, Forecaster]
+    renewals: Mapping[str, Forecaster]  # each has one life, that of a new part
     aircraft: Mapping[str, Aircraft]
+    as_of: datetime
 
     def outlook(self, tail: str) -> Outlook:
         its = self.aircraft[tail]

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+
 from fleetlife.adaptive import SignalModel
 from fleetlife.condition.adaptive import AdaptiveModel, fit_adaptive
-
 from fleetlife.condition.damage_bands import DamageBands, fit_damage_bands
 from fleetlife.condition.learned import LearnedModel, fit_learned
 from fleetlife.condition.readings import ConditionModel, Readings, TooLittleData
@@ -46,7 +46,7 @@ def _trend(given: Given, readings: Readings, rng: np.random.Generator) -> TrendM
 
 def _vibration(given: Given, readings: Readings, rng: np.random.Generator) -> VibrationModel:
     options = (given.part.vibration or VibrationSettings()).model_dump()
-    hours = options.pop("design_life_hours") or (given.part.prior and given.part.prior.design_life_hours)
+    hours = options.pop("design_life_hours") or (given.part.prior.design_life_hours if given.part.prior else None)
     design_life = hours if readings.unit == "hours" else None
     return fit_vibration(readings, design_life=design_life, particles=given.particles, **options)
 
@@ -78,6 +78,9 @@ class ConditionKind:
     stated: Callable[[Given], bool]  # the settings give its model, so it can serve with no removal to score it
     always_tried: bool = False  # by `auto`; otherwise only where it is stated
     costly: bool = False  # fitted to the records up to the last wear-out, and kept until the next
+
+    def fitter(self, given: Given, rng: np.random.Generator) -> Callable[[Readings], ConditionModel]:
+        return lambda readings: self.fit(given, readings, rng)
 
     def tried(self, name: str, given: Given) -> bool:
         return given.part.method == name or (given.part.method == "auto" and (self.always_tried or self.stated(given)))

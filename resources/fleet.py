@@ -1,10 +1,11 @@
 """A fleet folder, opened: its settings, its fault trees and its store."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time
 from pathlib import Path
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from fleetlife.fault_tree import FaultTree
@@ -12,7 +13,7 @@ from fleetlife.missions import MissionMap
 from resources.compute import Compute, one_thread
 from resources.errors import SettingsError
 from resources.pinned_map import read_pinned_map
-from resources.settings import Settings, load_settings
+from resources.settings import PlanSettings, Settings, load_settings
 from resources.store import Store, locked_store, memory_store
 from resources.trees import load_systems
 
@@ -59,12 +60,32 @@ def parse_as_of(text: str, timezone: str) -> datetime:
         raise SettingsError(f"as-of {text!r} is no date; write it as 2025-06-30") from None
 
 
+def read_own_files(folder: Path) -> tuple[Settings, dict[str, FaultTree], MissionMap | None]:
+    """All that the user keeps beside the inbox, checked."""
+    settings, systems = load_settings(folder), load_systems(folder)
+    for name, kind in settings.aircraft_types.items():
+        if unknown := [each for each in kind.systems if each.upper() not in map(str.upper, systems)]:
+            raise SettingsError(f"{folder / 'fleet.toml'}: aircraft_types.{name}: systems/ has no tree {unknown[0]!r}")
+    return settings, systems, read_pinned_map(folder)
+
+
 @contextmanager
 def open_fleet(
-    folder: Path, as_of: str | None = None, progress: Progress = silent, *, in_memory: bool = False
+    folder: Path,
+    as_of: str | None = None,
+    progress: Progress = silent,
+    *,
+    in_memory: bool = False,
+    plan: Mapping[str, Any] | None = None,
 ) -> Iterator[Fleet]:
-    """Settings are checked before anything is opened. `in_memory` leaves the folder as it is."""
-    settings, systems, pinned_map = load_settings(folder), load_systems(folder), read_pinned_map(folder)
+    """Settings are checked before anything is opened. `in_memory` leaves the folder as it is.
+
+    `plan` has keys of `[plan]` that take the place of the file's.
+    """
+    settings, systems, pinned_map = read_own_files(folder)
+    if plan:
+        stated = vars(settings.plan) | ({"until": None} if "days" in plan else {}) | dict(plan)
+        settings = settings.model_copy(update={"plan": PlanSettings.model_validate(stated, strict=False)})
     moment = parse_as_of(as_of, settings.timezone) if as_of else None
 
     def on_wait() -> None:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -9,6 +10,7 @@ import numpy as np
 
 import sql
 from fleetlife.age import AgeMethod, AgeModel
+from fleetlife.arrays import Floats
 from fleetlife.choice import Choice
 from fleetlife.condition.readings import ConditionMethod
 from fleetlife.forecast import Forecaster, Method
@@ -26,6 +28,7 @@ from resources.history import load_flights, load_lives
 from resources.readings import load_readings
 from resources.stored_models import load_models
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
@@ -34,6 +37,7 @@ class FleetForecasts:
         self.fleet, self.store = fleet, fleet.store
         self.flights = load_flights(self.store)
         self.mission_map = next(iter(load_models(self.store, MissionMap).values()), None)
+        self.mission_types = self.mission_map.types if self.mission_map else 0
         self.choices = load_models(self.store, Choice)
         self.age_models = load_models(self.store, AgeModel)
         self.wear_models = load_models(self.store, WearModel)
@@ -42,7 +46,26 @@ class FleetForecasts:
         self.installed: dict[str, list[dict[str, Any]]] = defaultdict(list)
         for row in self.store.records(sql.text("reads/installed_parts")):
             self.installed[row["tail_number"]].append(row)
+        self.registered = self.store.column("SELECT DISTINCT tail_number FROM installations ORDER BY 1")
         self._forecasters: dict[str, Forecaster] = {}
+
+    @classmethod
+    def of(cls, fleet: Fleet) -> "FleetForecasts":
+        """Put together once for all the stages of a run."""
+        stages = ["increment_laws", "data_issues", "planned_sorties"]
+        return fleet.store.remembered(cls, stages, lambda: cls(fleet))
+
+    def mission(self, name: str) -> Floats:
+        """Its share of each mission type. An unknown name is the fleet's usual mix."""
+        return self._missions[name]
+
+    @cached_property
+    def _missions(self) -> dict[str, Floats]:
+        shares: dict[str, Floats] = defaultdict(lambda: np.zeros(self.mission_types + 1))
+        for name, mission_type, share in self.store.rows("SELECT upper(name), mission_type, share FROM mission_names"):
+            shares[name][-1 if mission_type is None else mission_type] = share
+        flown = np.bincount(self.flights.mission % (self.mission_types + 1), minlength=self.mission_types + 1)
+        return defaultdict(lambda: flown / flown.sum() if flown.any() else np.ones(len(flown)) / len(flown), shares)
 
     @cached_property
     def pools(self) -> IncrementPools:
@@ -67,21 +90,26 @@ class FleetForecasts:
 
     @cached_property
     def portable(self) -> AircraftForecasts:
-        store, plans, positions = self.store, defaultdict(list), defaultdict[str, dict[str, str]](dict)
-        for tail, mission in store.rows(
-            "SELECT tail_number, mission_type FROM work.planned_missions WHERE mission_type >= 0 ORDER BY date, line"
+        store, plans = self.store, defaultdict(list)
+        positions, last_fitted = defaultdict[str, dict[str, str]](dict), defaultdict[str, dict[str, str]](dict)
+        for tail, name in store.rows(
+            "SELECT tail_number, name FROM work.sorties WHERE tail_number IS NOT NULL ORDER BY sortie"
         ):
-            plans[tail].append(mission)
-        for tail, position in store.rows("SELECT DISTINCT tail_number, position FROM installations ORDER BY ALL"):
-            positions[tail][position.upper()] = position
+            plans[tail].append(self.mission(name))
+        for tail, position, part_number in store.rows(
+            "SELECT tail_number, position, arg_max(part_number, (installed_at, part_number)) FROM installations "
+            "GROUP BY 1, 2 ORDER BY 1, 2"
+        ):
+            positions[tail][position.upper()], last_fitted[tail][position.upper()] = position, part_number
         off_the_map = set(store.column(sql.text("checks/results/missions_are_on_the_map")))
         aircraft = {
             tail: Aircraft(
                 index,
                 step_size(hours_per_flight, flights_per_day, hours_per_day, self._unit_of(tail)),
-                np.array(plans[tail], dtype=int),
+                np.array(plans[tail] if len(self.flights.hours) else []),
                 self.installed.get(tail, []),
                 positions[tail],
+                last_fitted[tail],
                 tail in off_the_map,
             )
             for tail, index, hours_per_flight, flights_per_day, hours_per_day in store.rows(sql.text("reads/paces"))
@@ -90,9 +118,11 @@ class FleetForecasts:
             self.fleet.settings,
             self.fleet.systems,
             self.flights.without_moments,
-            self.mission_map.types if self.mission_map else 0,
+            self.mission_types,
             {name: self.forecaster(name) for name in self.choices},
+            {name: _for_a_new_part(self.forecaster(name)) for name in self.choices},
             aircraft,
+            store.value("SELECT as_of FROM run"),
         )
 
     def _unit_of(self, tail: str) -> Unit:
@@ -105,7 +135,7 @@ class FleetForecasts:
         return self.portable.outlook(tail)
 
     def for_each(
-        self, doing: str, work: Callable[[AircraftForecasts, str], Result], tails: Iterable[str]
+        self, doing: str, work: Callable[[AircraftForecasts, Item], Result], tails: Iterable[Item]
     ) -> Iterator[Result]:
         """Aircraft by aircraft, on the fleet's compute."""
         chosen = list(tails)
@@ -126,6 +156,17 @@ class FleetForecasts:
         return self._forecasters[part_number]
 
 
+def _for_a_new_part(installed: Forecaster) -> Forecaster:
+    """A new part has no readings, so age and usage alone speak for it."""
+    new, methods = installed.lives.new(), dict[str, Method]()
+    for name, method in installed.methods.items():
+        if isinstance(method, AgeMethod):
+            methods[name] = AgeMethod(method.model, new)
+        elif isinstance(method, UsageMethod):
+            methods[name] = UsageMethod(method.model, method.projector, new, method.likelihood)
+    return replace(installed, lives=new, methods=methods, condition=None)
+
+
 def _age(fleet: FleetForecasts, part_number: str, lives: Lives) -> Method | None:
     model = fleet.age_models.get(part_number)
     return AgeMethod(model, lives) if model else None
@@ -136,5 +177,5 @@ def _usage(fleet: FleetForecasts, part_number: str, lives: Lives) -> Method | No
     return UsageMethod.of(model, lives, fleet.flights, fleet.pools, likelihood) if model else None
 
 
-# How each method that needs no readings is built from what its stage stored; None where a part number has no such model.
+# How age and usage are built from what their stages stored; None where a part number has no such model.
 METHODS: dict[str, Callable[[FleetForecasts, str, Lives], Method | None]] = {"age": _age, "usage": _usage}

@@ -50,6 +50,8 @@ def files_of(inbox: Path, kind: str) -> dict[str, tuple[str, int, str]]:
 
 def inputs_fingerprint(folder: Path) -> str:
     """Changes when any file that a run reads does."""
-    own = sorted([*folder.glob("*.toml"), *folder.glob("*.json"), *folder.glob("systems/*")])
+    own = sorted(
+        [*folder.glob("*.toml"), *folder.glob("*.json"), *folder.glob("systems/*"), *folder.glob("models/*/*")]
+    )
     listed = [files_of(folder / "inbox", kind) for kind in (HUMS, *TABLE_KINDS)]
     return xxhash.xxh3_64_hexdigest(ascii([listed, [(path, stamp(path)) for path in own]]).encode())

@@ -54,7 +54,7 @@ class PartReadings:
 
 def _unit(rows: pd.DataFrame, part: PartSettings) -> Unit:
     """What the files state comes before what the records imply. Bands and design lives are in hours."""
-    known: list[Unit] = [unit for unit in ("hours", "flights") if rows[unit].notna().mean() >= _NEARLY_ALL]  # type: ignore[misc]
+    known: list[Unit] = [unit for unit in ("hours", "flights") if rows[unit].notna().mean() >= _NEARLY_ALL]
     by_flights = (rows["stated_unit"] == "flights").mean() > 0.5 and not (
         part.wants("vibration") or part.wants("damage_bands")
     )

@@ -2,6 +2,8 @@
 
 import difflib
 import hashlib
+from datetime import date
+from fnmatch import fnmatchcase
 from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated, Self
@@ -36,6 +38,7 @@ class MissionSettings(Section):
     sigma: float | None = Field(None, gt=0)
     learning_rate: float = Field(0.4, gt=0, le=1)
     increment_families: list[str] | str = list(DEFAULT_FAMILIES)
+    names: dict[str, Annotated[list[Annotated[int, Field(ge=0, lt=900)]], Field(min_length=1)]] = {}
 
     @field_validator("increment_families")
     @classmethod
@@ -64,6 +67,23 @@ class BacktestSettings(Section):
     dates: int = Field(6, ge=1, le=200)
     removals_left_out: int = Field(12, ge=0)
     horizons: list[Annotated[float, Field(gt=0)]] = [10, 25, 50, 100, 250]
+
+
+class PlanSettings(Section):
+    days: float = Field(21, gt=0, le=36500)
+    until: date | None = None
+    risk_limit: float = Field(0.1, gt=0, lt=1)
+    months: int = Field(12, ge=1, le=120)
+    service_level: float = Field(0.9, gt=0, le=0.999)
+
+
+class ReportSettings(Section):
+    horizons_days: list[Annotated[float, Field(gt=0, le=36500)]] = Field([7, 30, 90], min_length=1, max_length=5)
+
+
+class AircraftType(Section):
+    tails: list[str]
+    systems: list[str]
 
 
 class ScheduleSettings(Section):
@@ -102,6 +122,9 @@ class Settings(IntakeOptions):
     backtest: BacktestSettings = BacktestSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     compute: ComputeSettings = ComputeSettings()
+    plan: PlanSettings = PlanSettings()
+    report: ReportSettings = ReportSettings()
+    aircraft_types: dict[str, AircraftType] = {}
     parts: dict[str, PartSettings] = {}
 
     @model_validator(mode="after")
@@ -114,14 +137,21 @@ class Settings(IntakeOptions):
     def part(self, part_number: str) -> PartSettings:
         """Its own keys, over those of `[parts."*"]`."""
         sections = {name.strip().upper(): part.model_dump(exclude_unset=True) for name, part in self.parts.items()}
-        return PartSettings(**sections.get(EVERY_PART, {}) | sections.get(part_number.upper(), {}))
+        every, own = sections.get(EVERY_PART, {}), sections.get(part_number.upper(), {})
+        return PartSettings(**every | own | {"spares": every.get("spares", {}) | own.get("spares", {})})
+
+    def has_system(self, tail: str, system: str) -> bool | None:
+        """By the aircraft's types; None for a system that no type names."""
+        types = [each for each in self.aircraft_types.values() if system.upper() in map(str.upper, each.systems)]
+        patterns = (pattern.strip().upper() for each in types for pattern in each.tails)
+        return any(fnmatchcase(tail.upper(), pattern) for pattern in patterns) if types else None
 
     def forecast_options(self) -> ForecastOptions:
         return ForecastOptions(seed=self.seed, **self.forecast.model_dump(exclude={"risk_level"}))
 
     def fingerprint(self) -> str:
         """Of all that decides the results."""
-        settings = self.model_dump_json(exclude={"schedule", "backtest", "compute"})
+        settings = self.model_dump_json(exclude={"schedule", "backtest", "compute", "plan", "report"})
         return hashlib.sha256(f"{_VERSION} {settings}".encode()).hexdigest()
 
 

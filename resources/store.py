@@ -26,7 +26,7 @@ class Store:
 
     def remembered(self, key: Any, stages: list[str], build: Callable[[], Built]) -> Built:
         """What was built from those stages' tables, kept in memory until one of them runs again."""
-        turns = self.column("SELECT turn FROM work.finished WHERE stage IN (SELECT unnest(?)) ORDER BY 1", [stages])
+        turns = self.rows("FROM work.finished WHERE stage IN (SELECT unnest(?)) ORDER BY 1", [stages])
         if key not in self._remembered or self._remembered[key][0] != turns:
             self._remembered.pop(key, None)
             self._remembered[key] = turns, build()
@@ -59,6 +59,12 @@ class Store:
         """Make these warehouse tables anew, as this version defines them."""
         for table in tables:
             self.execute(relations()[table].create.replace("CREATE", "CREATE OR REPLACE", 1))
+
+    def offer_views(self) -> None:
+        """Let this connection query all that the published warehouse has."""
+        for relation in relations().values():
+            how = "CREATE OR REPLACE TEMP VIEW" if relation.kind == "VIEW" else "CREATE TABLE IF NOT EXISTS"
+            self.execute(relation.create.replace(f"CREATE {relation.kind}", how, 1))
 
     def insert(self, table: str, rows: pa.Table | pd.DataFrame | Iterable[Mapping[str, Any]]) -> None:
         """Append by column name. NaN becomes NULL."""
@@ -111,7 +117,7 @@ class Store:
             other.migrate()
             for table in self.column(
                 "SELECT table_name FROM duckdb_tables() WHERE database_name = ? AND schema_name = 'inbox' "
-                "AND table_name <> 'plans'",
+                "AND table_name NOT IN ('plans', 'mission_labels')",
                 [home],
             ):
                 other.execute(f'DROP TABLE inbox.{table}; CREATE VIEW inbox.{table} AS FROM "{home}".inbox.{table}')

@@ -54,6 +54,9 @@ def _line_of(text: str, keys: Sequence[str]) -> int | None:
     position = None
     for key in keys:
         pattern = re.compile(rf"""(?<![\w-]){re.escape(key)}["']?\s*[=.\]]""")
-        if found := pattern.search(code, position or 0):
-            position = found.start()
+        # A name that ends a list looks like one that ends a section's header.
+        for found in pattern.finditer(code, position or 0):
+            if not found[0].endswith("]") or code[code.rfind("\n", 0, found.start()) + 1 :].lstrip().startswith("["):
+                position = found.start()
+                break
     return None if position is None else code.count("\n", 0, position) + 1

@@ -42,3 +42,6 @@
 -- scheme: replay or leave_one_out; with `_without_age` where no removal gave age a forecast to compare.
 -- measured_at: When the reading was taken, UTC.
 -- indicator: The quantity read.
+-- date_p05: The day by which the risk reaches 5%; NULL if unknown, or centuries away.
+-- date_p50: The day by which the risk reaches 50%.
+-- date_p95: The day by which the risk reaches 95%.

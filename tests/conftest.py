@@ -6,7 +6,7 @@ import pytest
 from filelock import FileLock
 from fleets import REGISTER, SMALL, fleetlife, run_night, write, write_flight, write_worn_fleet
 
-from resources.new_fleet import write_demo
+from resources.demo import write_demo
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 

@@ -45,10 +45,10 @@ def run_in_memory(folder, last=system_rul, as_of=None):
         yield fleet.store
 
 
-def run_night(folder, as_of=None):
+def run_night(folder, as_of=None, last=warehouse):
     """The nightly stages on the fleet's real store, without Dagster's overhead."""
     with open_fleet(folder, as_of) as fleet:
-        return {each.name: each(fleet) for each in [*warehouse.upstream(), warehouse]}
+        return {each.name: each(fleet) for each in [*last.upstream(), last]}
 
 
 def fleetlife(*arguments):

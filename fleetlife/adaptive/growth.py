@@ -68,7 +68,9 @@ def identify_growth(window: Window, nominal: Floats, particles: int, rng: np.ran
 
     # The inputs' coefficients and the observer's correction are both linear in the steps that a and b leave.
     gains = noise.input_gain[models]
-    gains = np.concatenate([gains, noise.memory[models, None] - (noise.memory @ noise.inputs.T)[models, None] @ gains], 2)
+    gains = np.concatenate(
+        [gains, noise.memory[models, None] - (noise.memory @ noise.inputs.T)[models, None] @ gains], 2
+    )
     history = paces.blends.T @ paces.stretches
     of_a, of_b = (history * window.fault_integrals[:, None])[:, None], history * np.diff(window.times)
     gains = gains.swapaxes(-1, -2)
@@ -133,7 +135,10 @@ def _independence(window: Window) -> float:
     rises = window.faults @ (window.times - window.times.mean()) / np.sqrt(window.scatter + 1e-8)
     shared = rises @ window.correlation @ rises
     return float(min(rises @ rises / shared, MOSTI)) if shared > 0 else 1.0
-MOSTI=1.0
+
+
+MOSTI = 1.0
+
 
 def _choose(
     evidence: Floats, pace_prior: Floats, independence: float, particles: int, rng: np.random.Generator
@@ -152,7 +157,9 @@ def _choose(
     chances = np.exp(logs - logs.max()) * np.outer(_LAW_PRIOR, pace_prior)
     chances /= chances.sum()
 
-    part_law, part_pace = np.divmod(np.searchsorted(np.cumsum(chances)[:-1], rng.random((particles, 1))), len(pace_prior))
+    part_law, part_pace = np.divmod(
+        np.searchsorted(np.cumsum(chances)[:-1], rng.random((particles, 1))), len(pace_prior)
+    )
     fault = np.arange(evidence.shape[1])
     following = (follows / either)[part_law, fault, part_pace]
     pace = np.where(rng.random(following.shape) < following, part_pace, 0)

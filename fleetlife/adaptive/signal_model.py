@@ -67,7 +67,9 @@ class SignalModel:
 
     def fails(self, faults: Floats) -> Bools:
         """The surrogate's verdict on (..., faults). A fault beyond its range counts as at the end of it."""
-        standard = (np.minimum(np.maximum(faults, self.bounds[0]), self.bounds[1]) - self.fault_centre) / self.fault_scale
+        standard = (
+            np.minimum(np.maximum(faults, self.bounds[0]), self.bounds[1]) - self.fault_centre
+        ) / self.fault_scale
         return self.surrogate.decision(standard.reshape(-1, len(self.names))).reshape(standard.shape[:-1]) > 0
 
 

@@ -40,10 +40,11 @@ def track(age: Floats, values: Floats, forgetting: ArrayLike, level_noise: Array
         level, slope = value - surprise / spread, slope + p01 / spread * surprise
         p00, p01, p11 = p00 / spread, p01 / spread, p11 * (1 + step * growth * (len(states) > 1)) - p01**2 / spread
         states.append((level, slope, p00, p01, p11, surprise, spread))
-    *state, surprises, spreads = np.moveaxis(states, 1, 0)
+    level, slope, p00, p01, p11, surprises, spreads = np.moveaxis(np.array(states), 1, 0)
     # The first two readings only place the line.
     told = (np.arange(len(age)) > 1)[:, None]
     count = np.maximum(np.cumsum(told, axis=0), 1)
     floor = (1e-9 * np.abs(values).max(axis=0)) ** 2 + 1e-200
     noise = np.maximum(np.cumsum(told * surprises**2 / spreads, axis=0) / count, floor)
-    return Track(spacing, *state, noise, -0.5 * (count * np.log(noise) + np.cumsum(told * np.log(spreads), axis=0)))  # type: ignore[call-arg]
+    log_likelihood = -0.5 * (count * np.log(noise) + np.cumsum(told * np.log(spreads), axis=0))
+    return Track(spacing, level, slope, p00, p01, p11, noise, log_likelihood)

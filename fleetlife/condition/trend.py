@@ -183,7 +183,7 @@ def learned_limit(readings: Readings, particles: int, rng: np.random.Generator) 
     most = max(map(len, worn), default=0)
     if most < 2:
         raise TooLittleData("it needs a threshold, or two wear-out removals with readings up to their end")
-    best = int(np.argmax([signal_to_noise(each) if len(each) >= max(2, 0.7 * most) else -1 for each in worn]))
+    best = int(np.argmax([float(signal_to_noise(each)) if len(each) >= max(2, 0.7 * most) else -1 for each in worn]))
     direction = float(np.sign(worn[best].mean()))
     reached = direction * change(best, np.arange(len(readings.series)))
     known = np.isfinite(reached)

@@ -152,7 +152,7 @@ def fit_vibration(
     """The baseline is the first `baseline_readings` of each life, and never more than the first third of them."""
     whole = [each[np.isfinite(each.values).all(axis=1)] for each in readings.series]
     early = [each.values[: min(baseline_readings, len(each) // 3)] for each in whole]
-    healthy = np.concatenate(early)
+    healthy = np.concatenate([np.empty((0, len(readings.indicators))), *early])
     # A spike would inflate the covariance, and hide faults in its direction.
     low, high = np.quantile(healthy, [0.25, 0.75], axis=0) if len(healthy) else (0, 0)
     healthy = healthy[((np.abs(healthy - (low + high) / 2) <= 8 * (high - low)) | (high == low)).all(axis=1)]

@@ -33,7 +33,8 @@ _READING = {
     "measured_at": Column(
         "moment",
         aliases(
-            "measured at, date measured, measured on, measured, reading date, test date, timestamp, date time, date, time"
+            "measured at, date measured, measured on, measured, reading date, test date",
+            "timestamp, date time, date, time",
         ),
     ),
     "hours": Column("hours", aliases("hours, hrs, age hours, operating hours, flight hours, flying hours"), False),

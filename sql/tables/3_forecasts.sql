@@ -74,7 +74,43 @@ CREATE TABLE system_rul (
     flights_at_risk_level DOUBLE,
     hours_at_risk_level DOUBLE,
     days_at_risk_level DOUBLE,
-    note VARCHAR
+    note VARCHAR,
+    cut_sets DOUBLE, -- How many minimal cut sets the tree has.
+    bound_excess DOUBLE -- How far the paper's min-cut bound lies above the exact risk at the median; NULL over 100 cut sets.
+);
+
+-- Each event's risk and importance at its system's median life.
+CREATE TABLE system_events (
+    tail_number VARCHAR,
+    system VARCHAR,
+    position VARCHAR, -- A register position, or an event with a fixed law.
+    source VARCHAR, -- part, law, empty, or unknown for an event that is left out.
+    flights_ahead DOUBLE,
+    hours_ahead DOUBLE,
+    days_ahead DOUBLE,
+    risk DOUBLE, -- The chance that it has failed by then, 0 to 1.
+    birnbaum DOUBLE, -- The system's risk with it failed, less that with it working.
+    fussell_vesely DOUBLE, -- Given that the system has failed, the chance that a minimal cut set with it has.
+    criticality DOUBLE -- The share of the system's risk that goes if it cannot fail.
+);
+
+-- The gates of each stated tree that has up to 100, with their risk at the system's median life.
+CREATE TABLE system_gates (
+    tail_number VARCHAR,
+    system VARCHAR,
+    gate VARCHAR, -- Its name.
+    kind VARCHAR, -- AND, OR, 2 of 3, NOT and so on.
+    inputs VARCHAR[], -- Gates and events.
+    top BOOLEAN, -- It is the system's top event.
+    risk DOUBLE -- The chance that it has failed by then, 0 to 1.
+);
+
+-- The shortest 100 minimal cut sets of each system.
+CREATE TABLE system_cut_sets (
+    tail_number VARCHAR,
+    system VARCHAR,
+    positions VARCHAR[], -- Events that together fail the system.
+    risk DOUBLE -- The chance that all have failed by the system's median life, 0 to 1.
 );
 
 -- Each system's risk curve.

@@ -78,3 +78,31 @@ FROM part_rul_history AS f
 JOIN lives AS l ON l.part_number = f.part_number AND l.serial_number = f.serial_number
     AND l.started_at <= f.as_of AND f.as_of < coalesce(l.ended_at, TIMESTAMP '9999-12-31')
 WHERE f.as_of <= (SELECT as_of FROM run);
+
+-- Each installed part's wear-out as calendar dates, at its aircraft's recent pace.
+CREATE VIEW removal_calendar AS
+SELECT part_number, serial_number, tail_number, position,
+    as_of_date + ceil(days_p05)::INT AS date_p05, as_of_date + ceil(days_p50)::INT AS date_p50,
+    as_of_date + ceil(days_p95)::INT AS date_p95, method, status
+FROM (SELECT * REPLACE (CASE WHEN days_p05 < 1e5 THEN days_p05 END AS days_p05,
+    CASE WHEN days_p50 < 1e5 THEN days_p50 END AS days_p50, CASE WHEN days_p95 < 1e5 THEN days_p95 END AS days_p95
+) FROM part_rul), (SELECT as_of_date FROM run)
+ORDER BY date_p50 NULLS LAST, tail_number, position;
+
+-- Each aircraft's grounding as calendar dates, at its recent pace, if nothing is replaced.
+CREATE VIEW grounding_calendar AS
+SELECT tail_number, as_of_date + ceil(days_p05)::INT AS date_p05, as_of_date + ceil(days_p50)::INT AS date_p50,
+    as_of_date + ceil(days_p95)::INT AS date_p95, driver_position, status
+FROM (SELECT * REPLACE (CASE WHEN days_p05 < 1e5 THEN days_p05 END AS days_p05,
+    CASE WHEN days_p50 < 1e5 THEN days_p50 END AS days_p50, CASE WHEN days_p95 < 1e5 THEN days_p95 END AS days_p95
+) FROM system_rul WHERE system = 'aircraft'), (SELECT as_of_date FROM run)
+ORDER BY date_p50 NULLS LAST, tail_number;
+
+-- The parts that replacement_plan would take off, a row each.
+-- until: The plan's last day.
+-- risk_before: The aircraft's chance of grounding by then if nothing is replaced.
+-- risk_after: The same with all its advised replacements.
+CREATE VIEW advised_replacements AS
+SELECT tail_number, position, part_number, serial_number, until, risk_before, risk_after, p.status
+FROM (SELECT *, unnest(positions) AS position FROM replacement_plan) AS p JOIN what_if USING (tail_number, position)
+ORDER BY risk_before DESC, tail_number, position;

@@ -1,0 +1,1 @@
+"""From risk to decisions: what to replace, who flies what, and how many spares."""
