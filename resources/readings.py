@@ -35,7 +35,7 @@ class PartReadings:
     @property
     def last_removal(self) -> datetime | None:
         """When a part with readings last wore out."""
-        ends = self.lives["ended_at"][self.lives["wore_out"] & [bool(each) for each in self.series]]
+        ends = self.lives["ended_at"][self.lives["wore_out"] & np.array([bool(each) for each in self.series])]
         return ends.max().to_pydatetime() if len(ends) else None
 
     def until(self, moment: datetime | None = None) -> tuple[Readings, Ints]:

@@ -47,7 +47,7 @@ class Baseline:
 
 
 def fit_baseline(healthy: Floats, false_alarm: float = 1e-6, offset_share: float = 0.05) -> Baseline:
-    """From healthy acquisitions, (acquisitions, indicators).
+    """From healthy acquisitions, (acquisitions, indicators). The offset is their quantile `offset_share`; 0 for none.
 
     Indicators that are far from Rayleigh would raise too many alarms, so the paper's critical value is raised to that
     of a Nakagami law fitted to the healthy norms where that is higher.
@@ -60,7 +60,7 @@ def fit_baseline(healthy: Floats, false_alarm: float = 1e-6, offset_share: float
     if correlation is None or np.linalg.eigvalsh(correlation)[0] < 1e-8:
         raise TooLittleData("an indicator is constant, or follows from the others; leave it out of `indicators`")
     whitening = np.linalg.cholesky(np.linalg.inv(correlation)) / sd[:, None]
-    offset = np.quantile(healthy, offset_share, axis=0)
+    offset = np.quantile(healthy, offset_share, axis=0) * (offset_share > 0)
     energy = (((healthy - offset) @ whitening) ** 2).sum(axis=1)
     fitted = nakagami_threshold(energy.mean() ** 2 / energy.var(), false_alarm, energy.mean())
     threshold = max(nakagami_threshold(indicators, false_alarm), fitted)

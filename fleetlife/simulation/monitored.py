@@ -73,7 +73,7 @@ def _after_each(part: pd.Series, flights: pd.DataFrame) -> tuple[pd.DataFrame, n
 
 
 def gearbox_bearings(flights: pd.DataFrame, rng: np.random.Generator) -> Tables:
-    """A bearing on each aircraft, with four Rayleigh energies a flight. The last one's inner race has a growing crack."""
+    """A bearing on each aircraft, with four Rayleigh energies a flight. The last has a cracked inner race."""
     register, readings = _fitted_throughout(BEARING, "BRG", flights), []
     for number, part in register.iterrows():
         rows, flown = _after_each(part, flights)

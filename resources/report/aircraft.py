@@ -32,7 +32,7 @@ def _risk_chart(results: Results, tail: str, parts: list[Row]) -> charts.Figure 
 
     traces = [charts.line("aircraft grounded", *shown(ahead, whole["risk"]), color=charts.INK, width=4.5)]
     traces += [charts.line(name, *shown(*curves[name]), series, width=1.8) for series, name in enumerate(riskiest)]
-    caption = "The chance of any unscheduled removal, if nothing is replaced. A part with a standby can lie above the aircraft."
+    caption = "Of any unscheduled removal, if nothing is replaced. A part with a standby can lie above the aircraft."
     x = charts.axis(f"{unit} ahead", rangemode="tozero")
     return charts.chart("Risk of grounding, and of each part", traces, x, charts.risk_axis("risk"), caption)
 
