@@ -13,8 +13,6 @@ from fleetlife.history import Lives
 from fleetlife.other_removals import OtherRemovals
 from fleetlife.outlook import Outlook
 
-_OF_THE_METHOD_ALONE = ("rul_not_valid",)
-
 
 @dataclass(frozen=True)
 class Prediction:
@@ -83,8 +81,7 @@ class Forecaster:
         if found.survival is None or found.weak:
             leader, usual = self._by_weights(predict)
             if leader or found.survival is None:
-                carried = [flag for flag in found.flags if flag not in _OF_THE_METHOD_ALONE]
-                method, found = leader, replace(usual, flags=(*carried, *usual.flags))
+                method, found = leader, replace(usual, flags=(*found.flags, *usual.flags))
         flags = tuple(dict.fromkeys(found.flags))
         if found.survival is None:
             return PartForecast(None, flags, None, None)

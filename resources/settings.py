@@ -78,7 +78,7 @@ class PlanSettings(Section):
 
 
 class ReportSettings(Section):
-    horizons_days: list[Annotated[float, Field(gt=0, le=36500)]] = Field([7, 30, 90], min_length=1, max_length=5)
+    horizons_days: list[Annotated[float, Field(gt=0, le=36500)]] = Field([7, 21, 90], min_length=1, max_length=5)
 
 
 class AircraftType(Section):

@@ -71,6 +71,8 @@ def results(folder):
         "part_risk",
         "system_rul",
         "system_risk",
+        "what_if",
+        "spares_plan",
     ]
     return {name: table(folder, f"FROM {name} ORDER BY ALL") for name in names}
 

@@ -108,19 +108,24 @@ class VibrationModel:
         alpha, beta = alpha_beta_gains(self.tracker.health_tracking_index)
         # The steady-state Kalman variances; the median of three has about half the variance of one reading.
         noise = 2 * now["noise_variance"] * np.array([alpha * (1 - alpha), beta * (alpha - beta / 2)])
+        # Under the critical value the slope is noise, and only the design life is left to go by.
+        if (
+            nominal := bool(now["level"] < CRITICAL)
+        ) and self.tracker.design_life >= _NO_DESIGN_LIFE * self.tracker.spacing:
+            return Prediction(None, ("no_degradation",))
         draws = rng.standard_normal((4, self.particles))
         level = np.clip(now["level"] + np.sqrt(noise[0]) * draws[0], 1e-3, 1)
-        slope = now["slope"] + np.sqrt(noise[1]) / self.tracker.spacing * draws[1]
+        slope = 0.0 if nominal else now["slope"] + np.sqrt(noise[1]) / self.tracker.spacing * draws[1]
         pace = np.exp(LOAD_MARGIN * draws[2] + _MODEL_ERROR[bool(now["valid"])] * draws[3])
         times = -level * np.log(level) / (np.maximum(slope, 1 / self.tracker.design_life) * pace)
         doubts = {
             "past_threshold": now["level"] >= ALARM,
-            "no_degradation": now["level"] < CRITICAL,
-            "rul_not_valid": not now["valid"] and now["level"] < ALARM,
+            "no_degradation": nominal,
+            "rul_not_valid": not now["valid"] and CRITICAL <= now["level"] < ALARM,
             "thin_baseline": self.thin_baseline,
         }
         survival = survival_of_times(times - (series.age[-1] - age[-1]), ahead)
-        return Prediction(survival, tuple(flag for flag, up in doubts.items() if up), weak=doubts["no_degradation"])
+        return Prediction(survival, tuple(flag for flag, up in doubts.items() if up), weak=nominal)
 
     def parameters(self) -> Iterator[Parameter]:
         yield None, "critical_value", self.baseline.threshold

@@ -60,6 +60,7 @@ def bars(name: str, x: ArrayLike, y: ArrayLike, series: int = 0) -> Trace:
 
 
 def axis(title: str, **more: Any) -> dict[str, Any]:
+    more |= {"tickmode": "array"} if "tickvals" in more else {}
     return {"title": {"text": text(title)}, **more}
 
 

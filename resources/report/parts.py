@@ -7,25 +7,33 @@ import numpy as np
 
 import sql
 from resources.report import charts
-from resources.report.charts import Figure, axis, band, chart, line, points
+from resources.report.charts import Figure, axis, band, bars, chart, line, points
 from resources.report.results import Curve, Results, Row, life_unit, unit_of
+from resources.report.wording import number
 
 _MOST_INDICATORS = 8
 _MOST_POINTS = 600
+_BARS = 25
 
 
 def _risk_charts(curve: Curve) -> Iterator[Figure]:
     unit = unit_of(curve)
-    shown = slice(max(int(np.searchsorted(curve["risk"], 0.995 * curve["risk"][-1])) + 1, 10))
-    ahead, x = curve[f"{unit}_ahead"][shown], axis(f"{unit} ahead", rangemode="tozero")
+    ahead, risk, x = curve[f"{unit}_ahead"], curve["risk"], axis(f"{unit} ahead", rangemode="tozero")
+    # A long thin tail would squeeze the rest of the curve against the axis.
+    most, nearly_all = np.interp(np.array([0.8, 0.995]) * risk[-1], risk, ahead)
+    shown = slice(max(int(np.searchsorted(ahead, min(3 * most, nearly_all))) + 1, 10))
     risks = [
-        line("wear-out", ahead, curve["risk"][shown]),
-        line("all causes", ahead, curve["risk_all_causes"][shown], 1),
+        line("wear-out", ahead[shown], risk[shown]),
+        line("all causes", ahead[shown], curve["risk_all_causes"][shown], 1),
     ]
     yield chart("Risk", risks, x, charts.risk_axis("chance of removal by then"))
-    density = curve["probability_of_failure"][shown] / np.diff(ahead, prepend=0)
-    y = axis(f"chance in one {unit[:-1]}", tickformat=".2~%", rangemode="tozero")
-    yield chart("Probability of failure", [line("", ahead, density)], x, y)
+    width = np.ceil(ahead[shown][-1] / _BARS / ahead[0]) * ahead[0]
+    edges = np.arange(0, ahead[shown][-1] + width, width)
+    chances = np.diff(np.interp(edges, np.r_[0, ahead], np.r_[0, risk]))
+    y = axis(
+        f"chance in each {number(width)} {unit}" if width != 1 else f"chance in each {unit[:-1]}", tickformat=".1~%"
+    )
+    yield chart("Probability of failure", [bars("", edges[1:] - width / 2, chances)], x, y, bargap=0.08)
 
 
 def _feature_chart(part: Row, zone: Row, past: Curve | None, cone: Curve) -> Figure:
@@ -44,7 +52,7 @@ def _feature_chart(part: Row, zone: Row, past: Curve | None, cone: Curve) -> Fig
         traces.append(
             line("so far", now - past["flights_ago"], cone["value_mean"][0] - past["added_since"], color=charts.INK)
         )
-    caption = "The best-ranked feature. The forecast also weighs others, so its dates can differ a little."
+    caption = "The best-ranked feature; the forecast also weighs others."
     feature = f"Σ {zone['moment']} of {zone['signal']} × hours"
     return chart("Cumulative usage", traces, axis("age in flights"), axis(feature), caption)
 
@@ -59,7 +67,7 @@ def _health_chart(method: str, indicator: str, unit: str, its: Curve) -> Figure:
     if np.isfinite(threshold := its["threshold"][-1]):
         traces.append(line("alarm" if method == "vibration" else "failure", span, [threshold] * 2, 1, color=charts.RED))
     traces += [line("warning", span, [0.75] * 2, 2, color="#a15c00")] * (method == "vibration")
-    return chart(f"Health by the {method.replace('_', ' ')} method", traces, axis(f"age in {unit}"), axis(indicator))
+    return chart(f"Health: {indicator}, by {method.replace('_', ' ')}", traces, axis(f"age in {unit}"), axis(indicator))
 
 
 def _movement_chart(part: Row, past: list[Row]) -> Figure | None:

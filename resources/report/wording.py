@@ -13,6 +13,7 @@ UNKNOWN = "–"
 PAGE_NAMES = "*-" + "[0-9a-f]" * 10 + ".html"
 # These say what a figure leaves out, not how far to trust it.
 _HARMLESS = {OK, "flights_unknown", "hours_unknown", "beyond_horizon", "past_threshold", "limit_not_reached"}
+_LABELS = {"rul_not_valid": "unsteady trend", "no_degradation": "no wear seen yet", "partial": "parts left out"}
 _LEVELS = ((0.5, "severe", "▲▲"), (0.1, "high", "▲"), (0, "low", ""))
 
 
@@ -59,7 +60,7 @@ def day(moment: date | datetime | None) -> str:
 def doubts(status: str | None) -> list[tuple[str, str]]:
     """Each flag that bears on trust, in words, with its meaning."""
     flags = [flag for flag in (status or OK).split(", ") if flag not in _HARMLESS]
-    return [(flag.replace("_", " "), MEANINGS[flag]) for flag in flags]
+    return [(_LABELS.get(flag, flag.replace("_", " ")), MEANINGS[flag]) for flag in flags]
 
 
 FILTERS: dict[str, Callable[..., Any]] = {each.__name__: each for each in (number, figure, percent, level, day, doubts)}  # type: ignore[attr-defined]

@@ -60,7 +60,9 @@ def test_a_month_is_read_again_and_one_tail_is_rematerialised_to_the_same_number
     in_may = len(list((copy / "inbox/hums").rglob("202405*.csv")))
     assert materialise(copy, instance, "hums_recordings", partition_key="2024-05-01")["newly loaded"] == in_may
     assert materialise(copy, instance, "system_rul", partition_key="T02")["aircraft"] == 1
-    materialise(copy, instance, "warehouse")
+    for name in ("maintenance_plan", "sortie_plan"):
+        materialise(copy, instance, name)
+    assert materialise(copy, instance, "warehouse")["riskiest aircraft"].startswith("![plot](data:image/png")
     assert_same_results(expected, results(copy))
 
 

@@ -1,6 +1,6 @@
 "use strict";
 
-const AXIS = { automargin: true, gridcolor: "#e6e9ee", zerolinecolor: "#c5cbd3", title: { standoff: 8 } };
+const AXIS = { automargin: true, tickmode: "auto", tickangle: 0, nticks: 8, gridcolor: "#e6e9ee", zerolinecolor: "#c5cbd3", title: { standoff: 8 } };
 const LOOK = {
   font: { family: "system-ui, sans-serif", size: 13, color: "#1b2430" },
   margin: { l: 10, r: 14, t: 8, b: 10 },
