@@ -122,7 +122,10 @@ class Diagram:
 
 
 def _shannon(chance: Floats, high: Floats, low: Floats) -> Floats:
-    return low + chance * (high - low)
+    result = high - low
+    result *= chance
+    result += low
+    return result
 
 
 def sum_of_products(value: Any, high: Any, low: Any) -> Any:
