@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleetlife.adaptive.noise import NoiseModels, noise_models
+from fleetlife.adaptive.noise import WANDERS, NoiseModels, noise_models
 from fleetlife.adaptive.regression import Paces, Regression, regress
 from fleetlife.adaptive.window import Window
 from fleetlife.arrays import Floats, Ints
@@ -17,11 +17,11 @@ from fleetlife.arrays import Floats, Ints
 _LINEAR, _ANY, _PROPORTIONAL = range(3)
 _ANY_RISE = 3.5  # a straight line rises by this many of its own standard deviations
 _LAWS = [  # form, that number's prior mean and standard deviation over the window, and the law's prior probability
-    (_LINEAR, 0.0, 0.0, 0.15),  # no growth
+    (_LINEAR, 0.0, 0.0, 0.1),  # no growth
     (_LINEAR, 0.0, _ANY_RISE, 0.25),
-    (_ANY, 0.5, 1.5, 0.2),
+    (_ANY, 0.5, 1.5, 0.15),
     # Narrow laws, because faults mostly share one: the clear faults then steady the noisy ones.
-    *((_PROPORTIONAL, e_folds, 0.3 * e_folds, 0.4 / 6) for e_folds in np.geomspace(0.3, 4, 6)),
+    *((_PROPORTIONAL, e_folds, 0.3 * e_folds, 0.5 / 6) for e_folds in np.geomspace(0.3, 4, 6)),
 ]
 _FORM, _MEAN, _SPREAD, _LAW_PRIOR = (np.array(each) for each in zip(*_LAWS, strict=True))
 _STILL = 0
@@ -31,6 +31,7 @@ _PACE_RATIOS = np.array([0.2, 0.5, 1.7, 2.7, 4.3, 7, 12, 30])
 _CHANGE_TIMES = 10
 _SHARED_CHANGE = 0.9
 _NOISE_MODELS_KEPT = 3
+_MOST_INDEPENDENCE = 1.5
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,10 @@ def _likely_noise(window: Window, noise: NoiseModels) -> Ints:
     paces = Paces.over(np.diff(window.times), 3, _PACE_RATIOS[::3])
     fit = regress(window, noise, np.arange(len(noise.wander))[None], paces)
     support = _evidence(fit, _forms(fit, np.zeros(len(window.faults))), slice(1, 3)).sum(axis=0) @ paces.prior
-    return np.argsort(-support, axis=1)[:, :_NOISE_MODELS_KEPT]
+    # The wander is what a change of pace is judged against, so several are kept, each with its best choice of inputs.
+    support = support.reshape(len(support), -1, WANDERS)
+    wanders = np.argsort(-support.sum(axis=1), axis=1)[:, :_NOISE_MODELS_KEPT]
+    return np.take_along_axis(support.argmax(axis=1), wanders, axis=1) * WANDERS + wanders
 
 
 def _forms(fit: Regression, offsets: Floats) -> Floats:
@@ -129,11 +133,11 @@ def _evidence(fit: Regression, forms: Floats, laws: slice) -> Floats:
 
 
 def _independence(window: Window) -> float:
-    """What each fault's evidence is worth: less than 1 where faults that grow together also err together."""
+    """What each fault's evidence is worth: under 1 if the errors add up along the growth, over 1 if they cancel."""
     rises = window.faults @ (window.times - window.times.mean()) / np.sqrt(window.scatter + 1e-8)
     shared = rises @ window.correlation @ rises
-    return float(min(rises @ rises / shared, MOSTI)) if shared > 0 else 1.0
-MOSTI=1.0
+    return float(min(rises @ rises / shared, _MOST_INDEPENDENCE)) if shared > 0 else 1.0
+
 
 def _choose(
     evidence: Floats, pace_prior: Floats, independence: float, particles: int, rng: np.random.Generator

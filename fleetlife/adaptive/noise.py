@@ -11,7 +11,7 @@ from scipy.linalg import eigh
 from fleetlife.adaptive.window import Window
 from fleetlife.arrays import Floats
 
-_RATIOS = 9
+WANDERS = 9
 _COUPLING_RANK = 2
 _INPUT_FREEDOM = 100.0  # an input coefficient's prior variance, over the variance with which it is measured
 _CONDITIONS_PRIOR = 0.5
@@ -35,7 +35,7 @@ class NoiseModels:
 
 def noise_models(window: Window) -> NoiseModels:
     readings, steps = window.counts.sum(), np.diff(window.times)
-    wander = np.geomspace(3 / readings, 30 * readings, _RATIOS)
+    wander = np.geomspace(3 / readings, 30 * readings, WANDERS)
     precision, log_determinant = _precisions(window, wander)
     gamma, state_variance = observer_gains(steps, window.counts, wander)
 
@@ -44,8 +44,8 @@ def noise_models(window: Window) -> NoiseModels:
     inputs = np.vstack([window.condition_integrals, directions @ window.fault_integrals])
     # The chance of each choice of how many inputs act: none, the conditions, or the other faults too.
     choices = {len(inputs): _COUPLING_PRIOR, conditions: _CONDITIONS_PRIOR, 0: 1 - _CONDITIONS_PRIOR}
-    used = np.repeat(np.arange(len(inputs)) < np.array(list(choices))[:, None], _RATIOS, axis=0)
-    ratio = np.tile(np.arange(_RATIOS), len(choices))
+    used = np.repeat(np.arange(len(inputs)) < np.array(list(choices))[:, None], WANDERS, axis=0)
+    ratio = np.tile(np.arange(WANDERS), len(choices))
 
     weighted = (inputs @ precision)[ratio] * used[..., None]
     gram = weighted @ inputs.T * used[:, None]
@@ -60,7 +60,7 @@ def noise_models(window: Window) -> NoiseModels:
         directions=directions,
         inputs=inputs,
         wander=wander[ratio],
-        log_weight=np.repeat(np.log(list(choices.values())), _RATIOS) - log_determinant[ratio] / 2 - occam,
+        log_weight=np.repeat(np.log(list(choices.values())), WANDERS) - log_determinant[ratio] / 2 - occam,
         precision=precision[ratio] - weighted.transpose(0, 2, 1) @ gain,
         input_gain=gain,
         input_spread=spread,

@@ -50,14 +50,11 @@ def _terms(faults: Floats) -> Floats:
     return np.concatenate([np.ones_like(rows[:1]), rows, (_CURVATURE * rows)[first] * rows[second]])
 
 
-def _odds(quadrics: Floats, terms: Floats) -> Floats:
-    heights = quadrics.astype(np.float32) @ terms
-    return np.exp(np.clip(heights, -_SURE, _SURE, out=heights), out=heights)
-
-
 def scores(faults: Floats, quadrics: Floats) -> Floats:
     """Log odds of failure, (cases, scores)."""
-    return np.log(_odds(quadrics, _terms(faults)).sum(axis=1)).T.astype(float)
+    heights = quadrics.reshape(-1, quadrics.shape[-1]).astype(np.float32) @ _terms(faults)
+    odds = np.exp(heights.clip(-_SURE, _SURE, out=heights), out=heights)
+    return np.log(odds.reshape(*quadrics.shape[:2], -1).sum(axis=1)).T.astype(float)
 
 
 def learn_quadrics(faults: Floats, failed: Bools, rng: np.random.Generator) -> Floats:

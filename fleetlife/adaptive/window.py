@@ -106,4 +106,5 @@ def _bin_starts(readings: int) -> Ints:
 def _correlation(departures: Floats) -> Floats:
     sizes = np.linalg.norm(departures, axis=0)
     unit = departures / np.where(sizes > 0, sizes, 1)
-    return np.where(np.eye(len(sizes), dtype=bool), 1, unit.T @ unit)
+    trust = len(departures) / (len(departures) + 10)
+    return np.where(np.eye(len(sizes), dtype=bool), 1, unit.T @ unit * trust)
