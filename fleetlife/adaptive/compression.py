@@ -28,7 +28,7 @@ class Compression:
         recorded = np.isfinite(signals)
         whole = recorded[:, self.mask].all(axis=1)
         groups = [(np.flatnonzero(whole), self.mask)]
-        groups += [(row[None], self._stand_ins(recorded[row])) for row in np.flatnonzero(~whole)]
+        groups += [(np.array([row]), self._stand_ins(recorded[row])) for row in np.flatnonzero(~whole)]
         for rows, points in groups:
             if len(points) >= len(self.modes):
                 coefficients[rows], misfit[rows] = self._gappy(signals[np.ix_(rows, points)], points)

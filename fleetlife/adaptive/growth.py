@@ -69,7 +69,9 @@ def identify_growth(window: Window, nominal: Floats, particles: int, rng: np.ran
 
     # The inputs' coefficients and the observer's correction are both linear in the steps that a and b leave.
     gains = noise.input_gain[models]
-    gains = np.concatenate([gains, noise.memory[models, None] - (noise.memory @ noise.inputs.T)[models, None] @ gains], 2)
+    gains = np.concatenate(
+        [gains, noise.memory[models, None] - (noise.memory @ noise.inputs.T)[models, None] @ gains], 2
+    )
     history = paces.blends.T @ paces.stretches
     of_a, of_b = (history * window.fault_integrals[:, None])[:, None], history * np.diff(window.times)
     gains = gains.swapaxes(-1, -2)
@@ -128,7 +130,9 @@ def _evidence(fit: Regression, forms: Floats, laws: slice) -> Floats:
     """The marginal likelihood, (laws, faults, models, paces), with each fault's best as 1."""
     form = forms[:, _FORM[laws]]
     _, narrowing, left = _posterior(form, _MEAN[laws, None, None, None], _SPREAD[laws, None, None, None])
-    logs = fit.log_weight - (fit.freedom * np.log(left) + np.log(narrowing * form[3])) / 2
+    # Single precision is ample for the logarithms, and several times quicker.
+    misfit, occam = np.log(left, dtype=np.float32), np.log(narrowing * form[3], dtype=np.float32)
+    logs = fit.log_weight - (fit.freedom * misfit + occam) / 2
     return np.exp(np.maximum(logs - logs.max(axis=(0, 2, 3), keepdims=True), -300))
 
 
@@ -156,12 +160,16 @@ def _choose(
     chances = np.exp(logs - logs.max()) * np.outer(_LAW_PRIOR, pace_prior)
     chances /= chances.sum()
 
-    part_law, part_pace = np.divmod(np.searchsorted(np.cumsum(chances)[:-1], rng.random((particles, 1))), len(pace_prior))
+    part_law, part_pace = np.divmod(
+        np.searchsorted(np.cumsum(chances)[:-1], rng.random((particles, 1))), len(pace_prior)
+    )
     fault = np.arange(evidence.shape[1])
     following = (follows / either)[part_law, fault, part_pace]
     pace = np.where(rng.random(following.shape) < following, part_pace, 0)
     law = _draw(own_law.T[:, part_law] * by_law[:, fault, pace], rng)
-    return law, _draw(evidence.transpose(2, 0, 1, 3)[:, law, fault, pace], rng), pace, float(chances[_STILL].sum())
+    # At nominal, growth in proportion looks just like none, so it cannot speak against none.
+    still = chances[_STILL].sum() / max(chances[_FORM != _PROPORTIONAL].sum(), 1e-300)
+    return law, _draw(evidence.transpose(2, 0, 1, 3)[:, law, fault, pace], rng), pace, float(still)
 
 
 def _draw(weights: Floats, rng: np.random.Generator) -> Ints:

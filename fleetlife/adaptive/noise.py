@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg import eigh
 
 from fleetlife.adaptive.window import Window
-from fleetlife.arrays import Floats
+from fleetlife.arrays import Floats, Ints
 
 WANDERS = 9
 _COUPLING_RANK = 2
@@ -35,7 +35,7 @@ class NoiseModels:
 
 def noise_models(window: Window) -> NoiseModels:
     readings, steps = window.counts.sum(), np.diff(window.times)
-    wander = np.geomspace(3 / readings, 30 * readings, WANDERS)
+    wander = np.exp(np.linspace(np.log(3 / readings), np.log(30 * readings), WANDERS))
     precision, log_determinant = _precisions(window, wander)
     gamma, state_variance = observer_gains(steps, window.counts, wander)
 
@@ -82,7 +82,7 @@ def _precisions(window: Window, wander: Floats) -> tuple[Floats, Floats]:
     return basis / variances[:, None] @ basis.T, np.log(variances).sum(axis=1)
 
 
-def observer_gains(steps: Floats, counts: Floats, wander: Floats) -> tuple[Floats, Floats]:
+def observer_gains(steps: Floats, counts: Ints, wander: Floats) -> tuple[Floats, Floats]:
     """The γ of equation 10 with the least error at each step (Kalman's), and the variance left at the end."""
     gamma, variance = np.empty((len(wander), len(steps))), np.full(len(wander), 1 / counts[0])
     for index, (step, count) in enumerate(zip(steps.tolist(), counts[1:].tolist(), strict=True)):

@@ -11,14 +11,17 @@ from fleetlife.arrays import Bools, Floats
 
 Assessment = Callable[[Floats], Bools]
 
+PARTICLES = 200
 _HORIZON_RECORDS = 20.0
 _FIRST_STEP = 0.025  # of the window
-_STEP_GROWTH = 0.3
+_STEP_GROWTH = 0.4
 _HALVINGS = 4
 _PACE_DRIFT = 0.22  # the standard deviation of the log of the pace, one window ahead
 _MOST_E_FOLDS_A_STEP = 20.0
 _FARTHEST = 1e12  # of the window's scale; keeps a runaway fault finite
-_PATHS_ASKED = 8
+_MOST_STILL = 0.2  # growth counts as learnt from odds of four to one
+_PATHS_ASKED = 6
+_ONWARD = np.array([0.5, 0.8, 1.05, 1.2, 1.5, 2, 4])
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ def remaining_life(
     rng: np.random.Generator,
     *,
     conditions: Floats | None = None,
-    particles: int = 200,
+    particles: int = PARTICLES,
     horizon: float | None = None,
     window: float | None = None,
     nominal: Floats | float = 0.0,
@@ -52,7 +55,7 @@ def remaining_life(
     ages, faults, conditions = _checked(ages, faults, conditions)
     if particles < 1 or not all(each is None or 0 < each < np.inf for each in (horizon, window)):
         raise ValueError("particles, horizon and window must be positive and finite")
-    read = np.isfinite(faults).any(axis=0)
+    read = np.asarray(np.isfinite(faults).any(axis=0))
     seen = window_of(ages, faults[:, read], conditions, window) if read.any() else None
     if seen is None:
         return None
@@ -71,7 +74,7 @@ def remaining_life(
     unit = np.where(seen.scale > 0, seen.scale, np.inf)
     growth = identify_growth(seen, (np.broadcast_to(nominal, read.shape)[read] - seen.centre) / unit, particles, rng)
     state = in_units(growth.observed)
-    if growth.still > 0.5:
+    if growth.still > _MOST_STILL:
         return AdaptiveForecast(np.full(particles, 0.0 if failed(growth.observed[None])[0] else np.inf), None, state)
     offsets = np.broadcast_to(doubt, read.shape)[read] / unit * rng.normal(size=growth.state.shape)
     reach = (horizon or _HORIZON_RECORDS * (ages[-1] - ages[0])) / seen.span
@@ -127,14 +130,14 @@ def _propagate(
     forcing, wander = _forcing(growth, seen, planned, rng)
     particles = len(growth.state)
     # The pace will not stay just as identified. Heavy tails stand for the changes that come without warning.
-    drift = _PACE_DRIFT * rng.standard_t(4, (particles, 1))
+    drift = _PACE_DRIFT * rng.standard_t(4, (particles, 1)).clip(-9, 9)
     start, end = np.zeros(particles), np.zeros(particles)
     before, after, bends = growth.state.copy(), growth.state.copy(), np.ones_like(growth.state)
     alive = np.flatnonzero(~failed(growth.state + offsets))
     state, now, coupled = growth.state[alive], 0.0, growth.coupling.any()
     while len(alive) and now < reach:
         step = min(_FIRST_STEP + _STEP_GROWTH * now, reach - now)
-        worn = step * np.exp(np.clip(drift[alive] * np.sqrt(min(now + step / 2, 2)), -3, 3))
+        worn = step * np.exp(drift[alive] * min(now + step / 2, 2) ** 0.5)
         rate = growth.diagonal[alive] * state + forcing[alive]
         if coupled:
             halfway = (state + rate * worn / 2) @ growth.directions.T
@@ -142,8 +145,8 @@ def _propagate(
         # Equation 11, with each fault's own exponential integrated exactly, so that steps can be long.
         e_folds = np.minimum(growth.diagonal[alive] * worn, _MOST_E_FOLDS_A_STEP) + 1e-100
         gain = np.expm1(e_folds) / e_folds
-        moved = state + rate * worn * gain + wander[alive] * np.sqrt(step) * gain * rng.normal(size=state.shape)
-        moved = np.clip(moved, -_FARTHEST, _FARTHEST)
+        kicks = wander[alive] * step**0.5 * rng.standard_normal(state.shape)
+        moved = (state + gain * (rate * worn + kicks)).clip(-_FARTHEST, _FARTHEST)
         if (over := failed(moved + offsets[alive])).any():
             done = alive[over]
             start[done], end[done], before[done], after[done] = now, now + step, state[over], moved[over]
@@ -168,6 +171,6 @@ def _dominant(start: Floats, ends: Floats, failed: Assessment) -> int | None:
     """The fault without whose growth the part would last longest, on the way from `start` through each of `ends`."""
     if not len(ends):
         return None
-    onward = np.geomspace(0.5, 4, 10)[:, None, None, None]
+    onward = _ONWARD[:, None, None, None]
     spared = ~failed(start + onward * (ends - start)[:, None] * (1 - np.eye(len(start))))
     return int(np.argmax(spared.sum(axis=(0, 1))))

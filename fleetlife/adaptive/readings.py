@@ -14,7 +14,7 @@ def cleaned(times: Floats, readings: Floats, first: int) -> tuple[Floats, Floats
     """The (readings, faults) table from row `first` on, made whole, and the `departures` of the real readings."""
     values, off = readings[first:].copy(), np.full(readings.shape, np.nan)
     kept = np.isfinite(readings)
-    whole = kept[first:].all(axis=0)
+    whole = np.asarray(kept[first:].all(axis=0))
     if whole.any():
         off[first + 1 : -1, whole] = sizes = departures(times[first:], values[:, whole])
         kept[first:, whole] = ~outliers(times[first:], values[:, whole], sizes)

@@ -63,9 +63,13 @@ def regress(window: Window, noise: NoiseModels, models: Ints, paces: Paces) -> R
     columns[:, 0, :count] = window.fault_integrals[:, None] * paces.stretches
     columns[:, 0, count:-1], columns[:, 0, -1] = steps * paces.stretches, rises
     products = columns @ noise.precision[models] @ np.ascontiguousarray(columns.swapaxes(-1, -2))
-    a, b, blends = slice(count), slice(count, -1), paces.blends
-    aa, ab, bb = (((products[..., i, j] @ blends) * blends).sum(axis=-2) for i, j in ((a, a), (a, b), (b, b)))
-    ay, by = products[..., -1, a] @ blends, products[..., -1, b] @ blends
+    a, b, shape = slice(count), slice(count, -1), (*products.shape[:2], -1)
+    # Flattened, because one large product is quicker than hundreds of small ones.
+    pairs = (paces.blends[:, None] * paces.blends).reshape(count**2, -1)
+    aa, ab, bb = (
+        (products[..., i, j].reshape(-1, count**2) @ pairs).reshape(shape) for i, j in ((a, a), (a, b), (b, b))
+    )
+    ay, by = ((products[..., -1, i].reshape(-1, count) @ paces.blends).reshape(shape) for i in (a, b))
     # The scatter within bins tells reading error from wander.
     readings = int(window.counts.sum())
     extra = min((readings - len(window.counts)) / 2, _MOST_SCATTER_FREEDOM)

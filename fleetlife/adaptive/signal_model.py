@@ -67,7 +67,9 @@ class SignalModel:
 
     def fails(self, faults: Floats) -> Bools:
         """The surrogate's verdict on (..., faults). A fault beyond its range counts as at the end of it."""
-        standard = (np.minimum(np.maximum(faults, self.bounds[0]), self.bounds[1]) - self.fault_centre) / self.fault_scale
+        standard = (
+            np.minimum(np.maximum(faults, self.bounds[0]), self.bounds[1]) - self.fault_centre
+        ) / self.fault_scale
         return self.surrogate.decision(standard.reshape(-1, len(self.names))).reshape(standard.shape[:-1]) > 0
 
 
@@ -159,7 +161,7 @@ def train_signal_model(
         fault_scale=scale,
         surrogate=surrogate,
         doubt=doubt * faults.std(axis=0),
-        usual_misfit=float(max(np.quantile(misfit, 0.995), 2 * compression.noise)),
+        usual_misfit=max(float(np.quantile(misfit, 0.995)), 2 * compression.noise),
         usual_distance=float(np.quantile(_distance(coefficients, compression), 0.995)),
         training_cases=len(train),
         validation=validation,

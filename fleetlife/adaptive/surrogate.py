@@ -76,7 +76,9 @@ def learn_quadrics(faults: Floats, failed: Bools, rng: np.random.Generator) -> F
 
     starts = np.zeros((_SCORES, _QUADRICS, len(terms)))
     starts[..., 0], starts[..., 1 : 1 + faults.shape[1]] = -3, rng.normal(size=(_SCORES, _QUADRICS, faults.shape[1]))
-    fits = [minimize(loss, each.ravel(), jac=True, method="L-BFGS-B", options={"maxiter": _ITERATIONS}) for each in starts]
+    fits = [
+        minimize(loss, each.ravel(), jac=True, method="L-BFGS-B", options={"maxiter": _ITERATIONS}) for each in starts
+    ]
     return np.array([fit.x for fit in fits]).reshape(starts.shape)
 
 
