@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetlife.adaptive.compression import MASKS, Compression, decompose
+from fleetlife.adaptive.familiarity import Familiarity, learn_familiarity
 from fleetlife.adaptive.network import Network, train_network
 from fleetlife.adaptive.surrogate import Surrogate, boundary_doubt, train_surrogate
 from fleetlife.arrays import Bools, Floats, Ints
@@ -15,7 +16,6 @@ FEWEST_OF_A_CLASS = 5
 _HELD_OUT_SHARE = 0.15
 _MOST_HELD_OUT = 1000
 _FEWEST_NETWORK_ROWS = 1000
-_UNFAMILIAR = 1.5  # times what 99.5% of the training signals stay within
 
 
 @dataclass(frozen=True)
@@ -44,8 +44,7 @@ class SignalModel:
     fault_scale: Floats
     surrogate: Surrogate
     doubt: Floats  # by fault, how far off the surrogate's boundary may be; for `remaining_life`
-    usual_misfit: float
-    usual_distance: float
+    familiarity: Familiarity
     training_cases: int
     validation: Validation
 
@@ -60,10 +59,9 @@ class SignalModel:
             raise ValueError(f"the model reads signals of {self.samples} samples, not an array of {signals.shape}")
         with np.errstate(over="ignore", invalid="ignore"):  # an absurd signal is only unfamiliar
             coefficients, misfit = self.compression.compress(signals)
-            distance = _distance(coefficients, self.compression)
-            faults = _bounded(self.network(coefficients), self.bounds)
-        familiar = (misfit <= _UNFAMILIAR * self.usual_misfit) & (distance <= _UNFAMILIAR * self.usual_distance)
-        return Identification(faults, ~familiar)
+            shares = self.network(coefficients).clip(0, 1)
+            familiar = self.familiarity.holds(coefficients, misfit, shares)
+        return Identification(_bounded(shares, self.bounds), ~familiar)
 
     def fails(self, faults: Floats) -> Bools:
         """The surrogate's verdict on (..., faults). A fault beyond its range counts as at the end of it."""
@@ -76,10 +74,6 @@ class SignalModel:
 def _bounded(shares: Floats, bounds: Floats) -> Floats:
     """The paper's saturated output layer."""
     return np.clip(bounds[0] + shares * (bounds[1] - bounds[0]), bounds[0], bounds[1])
-
-
-def _distance(coefficients: Floats, compression: Compression) -> Floats:
-    return np.linalg.norm(coefficients / compression.spreads, axis=1)
 
 
 def train_signal_model(
@@ -161,8 +155,7 @@ def train_signal_model(
         fault_scale=scale,
         surrogate=surrogate,
         doubt=doubt * faults.std(axis=0),
-        usual_misfit=max(float(np.quantile(misfit, 0.995)), 2 * compression.noise),
-        usual_distance=float(np.quantile(_distance(coefficients, compression), 0.995)),
+        familiarity=learn_familiarity(compression, coefficients, misfit, network(coefficients).clip(0, 1), network_rng),
         training_cases=len(train),
         validation=validation,
     )
