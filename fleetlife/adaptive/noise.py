@@ -9,9 +9,9 @@ import numpy as np
 from scipy.linalg import eigh
 
 from fleetlife.adaptive.window import Window
-from fleetlife.arrays import Floats
+from fleetlife.arrays import Floats, Ints
 
-_RATIOS = 9
+WANDERS = 9
 _COUPLING_RANK = 2
 _INPUT_FREEDOM = 100.0  # an input coefficient's prior variance, over the variance with which it is measured
 _CONDITIONS_PRIOR = 0.5
@@ -35,7 +35,7 @@ class NoiseModels:
 
 def noise_models(window: Window) -> NoiseModels:
     readings, steps = window.counts.sum(), np.diff(window.times)
-    wander = np.geomspace(3 / readings, 30 * readings, _RATIOS)
+    wander = np.exp(np.linspace(np.log(3 / readings), np.log(30 * readings), WANDERS))
     precision, log_determinant = _precisions(window, wander)
     gamma, state_variance = observer_gains(steps, window.counts, wander)
 
@@ -44,8 +44,8 @@ def noise_models(window: Window) -> NoiseModels:
     inputs = np.vstack([window.condition_integrals, directions @ window.fault_integrals])
     # The chance of each choice of how many inputs act: none, the conditions, or the other faults too.
     choices = {len(inputs): _COUPLING_PRIOR, conditions: _CONDITIONS_PRIOR, 0: 1 - _CONDITIONS_PRIOR}
-    used = np.repeat(np.arange(len(inputs)) < np.array(list(choices))[:, None], _RATIOS, axis=0)
-    ratio = np.tile(np.arange(_RATIOS), len(choices))
+    used = np.repeat(np.arange(len(inputs)) < np.array(list(choices))[:, None], WANDERS, axis=0)
+    ratio = np.tile(np.arange(WANDERS), len(choices))
 
     weighted = (inputs @ precision)[ratio] * used[..., None]
     gram = weighted @ inputs.T * used[:, None]
@@ -60,7 +60,7 @@ def noise_models(window: Window) -> NoiseModels:
         directions=directions,
         inputs=inputs,
         wander=wander[ratio],
-        log_weight=np.repeat(np.log(list(choices.values())), _RATIOS) - log_determinant[ratio] / 2 - occam,
+        log_weight=np.repeat(np.log(list(choices.values())), WANDERS) - log_determinant[ratio] / 2 - occam,
         precision=precision[ratio] - weighted.transpose(0, 2, 1) @ gain,
         input_gain=gain,
         input_spread=spread,
@@ -82,7 +82,7 @@ def _precisions(window: Window, wander: Floats) -> tuple[Floats, Floats]:
     return basis / variances[:, None] @ basis.T, np.log(variances).sum(axis=1)
 
 
-def observer_gains(steps: Floats, counts: Floats, wander: Floats) -> tuple[Floats, Floats]:
+def observer_gains(steps: Floats, counts: Ints, wander: Floats) -> tuple[Floats, Floats]:
     """The γ of equation 10 with the least error at each step (Kalman's), and the variance left at the end."""
     gamma, variance = np.empty((len(wander), len(steps))), np.full(len(wander), 1 / counts[0])
     for index, (step, count) in enumerate(zip(steps.tolist(), counts[1:].tolist(), strict=True)):
