@@ -67,7 +67,7 @@ def with_fleetlife(folder: Path) -> None:
         publish(fleet.store, folder)
 
 
-def figures(scratch: Path, scale: float) -> Iterator[Figure]:
+def reading(scratch: Path, scale: float) -> Iterator[Figure]:
     for kept, columns, target in ((54, 54, "≥ 6 ×, aiming at 12 ×"), (50, 256, "≥ 4 ×")):
         folder = scratch / f"{columns} columns"
         paths, signals = write_files(folder, columns, kept, 2e9 * scale)

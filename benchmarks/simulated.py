@@ -18,7 +18,7 @@ from resources.settings import Settings
 from resources.store import memory_store
 
 
-def _recordings(simulated: SimulatedFleet) -> Iterator[RecordedFlight]:
+def recordings(simulated: SimulatedFleet) -> Iterator[RecordedFlight]:
     signals = simulated.signals | {"work": simulated.signals["stab_position"] * simulated.signals["hinge_moment"]}
     reduced = np.stack([moments(samples.astype(float)) for samples in signals.values()], axis=1)
     clock = np.arange(signals["work"].shape[1], dtype=float)
@@ -42,7 +42,7 @@ def fleet_in_memory(simulated: SimulatedFleet, **settings: Any) -> Iterator[Flee
     settings["parts"] = {"*": {"excluded_codes": ["FOD"]} | settings.get("parts", {})}
     with memory_store() as store:
         entry = ledger.Entry("hums/all", ledger.HUMS, 0, "", "", status="loaded")
-        ledger.keep(store, ledger.HUMS, [(entry, FileResult("loaded", flights=list(_recordings(simulated))))])
+        ledger.keep(store, ledger.HUMS, [(entry, FileResult("loaded", flights=list(recordings(simulated))))])
         tables = {
             "registers": simulated.register,
             "removals": simulated.removals,

@@ -3,10 +3,13 @@
 import re
 from pathlib import Path
 
+import pytest
+from assets.report import report
 from fleets import table, write
 from pydantic import BaseModel
 
-from resources.settings import PartSettings, Settings, load_settings
+from resources.part_settings import BandSettings, PartSettings, VibrationSettings
+from resources.settings import Settings, load_settings
 from resources.trees import load_systems
 from sql.manual import reference
 
@@ -28,7 +31,9 @@ def test_the_warehouse_reference_is_current():
 
 
 def test_the_sql_examples_answer(ran):
-    for query in blocks("warehouse", "sql")[0].strip().removesuffix(";").split(";"):
+    queries = blocks("warehouse", "sql")[0].strip().removesuffix(";").split(";")
+    assert len(queries) == 10
+    for query in queries:
         assert not table(ran, query).empty
 
 
@@ -61,16 +66,26 @@ def test_the_template_is_valid_with_every_line_switched_on(tmp_path):
 
 
 def test_every_setting_is_documented():
-    text = page("settings") + page("inputs")
+    text = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "docs").glob("*.md"))
     sections = [
         each.annotation
-        for each in Settings.model_fields.values()
+        for each in [*Settings.model_fields.values(), *PartSettings.model_fields.values()]
         if isinstance(each.get_default(call_default_factory=True), BaseModel)
     ]
-    keys = {key for model in [Settings, PartSettings, *sections] for key in model.model_fields}
+    keys = {key for model in [Settings, PartSettings, VibrationSettings, BandSettings, *sections] for key in model.model_fields}
     assert not {key for key in keys if not re.search(rf"[`.\[]{key}[`.\]]", text)}
 
 
 def test_the_reading_example_loads(tmp_path):
     write(tmp_path, "fleet.toml", blocks("inputs", "toml")[0])
     assert load_settings(tmp_path).registers.columns.serial_number == "Unit ID"
+
+
+@pytest.mark.parametrize(("name", "block"), [("condition", 0), ("planning", 0), ("trees", 1)])
+def test_the_other_settings_examples_load(tmp_path, name, block):
+    write(tmp_path, "fleet.toml", blocks(name, "toml")[block])
+    assert load_settings(tmp_path) != Settings()
+
+
+def test_every_asset_is_listed():
+    assert not [each.name for each in [*report.upstream(), report] if f"`{each.name}`" not in page("running")]

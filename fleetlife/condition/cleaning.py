@@ -29,6 +29,9 @@ def wild(age: Floats, value: Floats) -> Bools:
         slope = np.median(np.diff(value[inner]) / np.diff(age[inner]))
         gaps = np.abs(age[end] - age[inner]).min() / np.median(np.diff(age[inner]))
         off[end] = abs(np.median(value[inner] + slope * (age[end] - age[inner])) - value[end]) / (1 + gaps)
+    for end, neighbour in ((0, 1), (-1, -2)):
+        if off[neighbour] <= limit[neighbour]:
+            off[end] = min(off[end], abs(value[end] - value[neighbour]))
     return off > limit
 
 

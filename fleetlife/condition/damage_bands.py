@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
+from scipy import optimize, special
 
 from fleetlife.arrays import Floats
 from fleetlife.condition.cleaning import wild
@@ -13,7 +13,7 @@ from fleetlife.condition.readings import TOO_FEW_READINGS, Health, Parameter, Se
 from fleetlife.forecast import Prediction
 
 _BANDS = 9
-_FEWEST_RECORDS, _FEWEST_IN_A_BAND = 10, 3
+_FEWEST_RECORDS, _FEWEST_IN_A_GROUP = 10, 3
 # Errors of one part's indicator are partly its own bias, so many readings count as no more than this many.
 _INDEPENDENT_READINGS = 5
 _LOG_PACES = np.linspace(-3, 3, 1201)
@@ -109,13 +109,30 @@ class DamageBands:
         ]
 
 
+def _median_course(age: Floats, damage: Floats, beyond: float) -> tuple[Floats, Floats]:
+    """Ages and the usual damage at each, both rising, from age 0 and on in a straight line past the damage `beyond`.
+
+    Records are grouped by age. Tests stop at an age, so the high bands hold only the fastest parts.
+    """
+    groups = np.array_split(np.argsort(age, kind="stable"), min(_BANDS, len(age) // _FEWEST_IN_A_GROUP))
+    ages, damages = np.array([(np.median(age[each]), np.median(damage[each])) for each in groups]).T
+    damages = optimize.isotonic_regression(damages).x
+    _, level = np.unique(damages, return_inverse=True)
+    ages, damages = (np.bincount(level, each) / np.bincount(level) for each in (ages, damages))
+    late = slice(-max(len(ages) // 2, 2), None)
+    if len(ages) < 2 or not np.ptp(ages[late]):
+        raise TooLittleData("in its records, damage does not grow with age")
+    growth = np.polynomial.polynomial.polyfit(ages[late], damages[late], 1)[1]
+    start = damages[0] - ages[0] * (damages[-1] - damages[0]) / (ages[-1] - ages[0])
+    return np.r_[0, ages, ages[-1] + beyond / growth], np.r_[start, damages, damages[-1] + beyond]
+
+
 def fit_damage_bands(
     age: Floats, damage: Floats, indicator: Floats, failure: float, edges: ArrayLike | None = None
 ) -> DamageBands:
     """From bench and inspection records, each a measured damage with the age and the indicator then; NaN if unread.
 
-    By default nine equal bands end with the one that starts at `failure`. A band with under three records lies on a
-    line through the others.
+    By default nine equal bands end with the one that starts at `failure`.
     """
     paired, aged = np.isfinite(damage + indicator), np.isfinite(damage + age)
     if min(paired.sum(), aged.sum()) < _FEWEST_RECORDS or not np.ptp(indicator[paired]):
@@ -128,22 +145,10 @@ def fit_damage_bands(
         if edges is None
         else np.asarray(edges, float)
     )
-    centres, band = (edges[:-1] + edges[1:]) / 2, np.digitize(damage, edges) - 1
-    known = [n for n in range(len(centres)) if (aged & (band == n)).sum() >= _FEWEST_IN_A_BAND]
-    if len(known) < 2:
-        raise TooLittleData(f"it needs {_FEWEST_IN_A_BAND} damage records in each of two bands")
-    members = [aged & (band == n) for n in known]
-    at, mean = np.array([(damage[each].mean(), age[each].mean()) for each in members]).T
-    slope = np.polynomial.polynomial.polyfit(at[-3:], mean[-3:], 1)[1]
-    if slope <= 0 or mean[-1] <= mean[0]:
-        raise TooLittleData("in its records, damage does not grow with age")
-    reach = np.ptp(edges)
-    means = np.interp(centres, np.r_[at, at[-1] + reach], np.r_[mean, mean[-1] + slope * reach])
-    means = np.maximum.accumulate(np.maximum(means, 1e-6 * mean[-1])) * (1 + 1e-6 * np.arange(len(means)))
-    # Scatter is taken about the usual course, so that a band's own width does not count as scatter between parts.
-    sd = np.array([np.std(age[each] - np.interp(damage[each], centres, means), ddof=1) for each in members])
-    share = np.clip(np.interp(centres, at, sd / np.maximum(mean, means[0])), 0.02, 0.5)
-    error = max(error, 1e-3 * reach)
-    return DamageBands(
-        edges, means, share * means, float(error), failure, float(intercept), float(gain), bool(at[-1] < 0.9 * failure)
-    )
+    centres = (edges[:-1] + edges[1:]) / 2
+    ages, damages = _median_course(age[aged], damage[aged], beyond=max(edges[-1], damage[aged].max()))
+    means = np.maximum(np.interp(centres, damages, ages), 1e-6 * ages[-1]) * (1 + 1e-6 * np.arange(len(centres)))
+    usual_age = np.interp(damage[aged], damages, ages)
+    share = np.clip(np.sqrt(((age[aged] - usual_age) ** 2).sum() / (usual_age**2).sum()), 0.02, 0.5)
+    error, extrapolated = max(error, 1e-3 * np.ptp(edges)), bool(damages[-2] < 0.8 * failure)
+    return DamageBands(edges, means, share * means, float(error), failure, float(intercept), float(gain), extrapolated)

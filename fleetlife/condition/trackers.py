@@ -67,7 +67,8 @@ class Tracker:
         if not math.isfinite(health_index) or age <= self.age:
             return
         gap, self.age = age - self.age, age
-        self.recent = [*self.recent[-2:], health_index]
+        # Carried forward along the slope, so that their median does not lag.
+        self.recent = [*(each + self.slope * gap for each in self.recent[-2:]), health_index]
         reading = sorted(self.recent)[(len(self.recent) - 1) // 2]
         span = max(gap, _SHORTEST_SPAN * self.settings.spacing)
         stretch = (span / self.settings.spacing) ** 2

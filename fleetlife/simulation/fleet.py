@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fleetlife.arrays import Floats
+from fleetlife.arrays import Bools, Floats
 from fleetlife.simulation.flying import MISSIONS, Habits, Sorties, fly, unrelated_signals
 from fleetlife.simulation.maintenance import Maintenance
 from fleetlife.simulation.scenario import Scenario
@@ -30,6 +30,10 @@ class SimulatedFleet:
     # A row an installed part: its wear and threshold, the flights it will truly last against wear-out
     # (`flights_left`), and the quantiles of a forecaster who knows everything but the threshold and the future.
     truth: pd.DataFrame
+    # Of shape (days, aircraft), for running the same flying under other maintenance. Wear is by part number.
+    flies: Bools
+    hours: Floats
+    wear: dict[str, Floats]
 
 
 def _wear(sorties: Sorties, scenario: Scenario) -> dict[str, Floats]:
@@ -80,6 +84,23 @@ def _evening(day: pd.Series) -> pd.Series:
     return FIRST_DAY + pd.to_timedelta(day.astype(float) * 24 + 20, unit="h")
 
 
+def shop_records(shops: list[Maintenance], tails: np.ndarray) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The register and the removal log."""
+    register = pd.DataFrame([row for shop in shops for row in shop.register])
+    register = register.assign(
+        tail_number=tails[register["tail"]],
+        installed_at=_evening(register["installed"]),
+        removed_at=_evening(register["removed"]),
+    )
+    keys = ["part_number", "serial_number"]
+    removals = pd.DataFrame(
+        [row for shop in shops for row in shop.removals], columns=[*keys, "removed", "failure_code"]
+    )
+    columns = [*keys, "tail_number", "position", "installed_at", "removed_at", "hours_before", "flights_before"]
+    removals = removals.assign(removed_at=_evening(removals["removed"]))
+    return register.reindex(columns=columns), removals[[*keys, "removed_at", "failure_code"]]
+
+
 def simulate_fleet(scenario: Scenario, rng: np.random.Generator) -> SimulatedFleet:
     """Three squadrons fly different missions; parts wear, fail, are repaired, wait on the shelf and change aircraft."""
     tails = np.array([f"T{number + 1:02d}" for number in range(scenario.aircraft)])
@@ -91,7 +112,8 @@ def simulate_fleet(scenario: Scenario, rng: np.random.Generator) -> SimulatedFle
     for part_number, (positions, life) in _part_numbers(scenario).items():
         unit = life * wear[part_number].mean()
         shops.append(Maintenance(part_number, positions, scenario, rng))
-        shops[-1].run(flies, sorties.hours, wear[part_number] / unit)
+        wear[part_number] = wear[part_number] / unit
+        shops[-1].run(flies, sorties.hours, wear[part_number])
         truth += _truth(shops[-1], future_wear[part_number] / unit, rng)
 
     day, tail = np.nonzero(flies)
@@ -106,25 +128,15 @@ def simulate_fleet(scenario: Scenario, rng: np.random.Generator) -> SimulatedFle
     recorded = rng.random(len(flown)) >= scenario.unrecorded_share
     signals = {name: samples[flies][recorded] for name, samples in sorties.signals.items()}
     signals |= unrelated_signals(scenario.noise_signals, sorties.mission[flies][recorded], rng)
-    register = pd.DataFrame([row for shop in shops for row in shop.register])
-    register = register.assign(
-        tail_number=tails[register["tail"]],
-        installed_at=_evening(register["installed"]),
-        removed_at=_evening(register["removed"]),
-    )
-    keys = ["part_number", "serial_number"]
-    removals = pd.DataFrame(
-        [row for shop in shops for row in shop.removals], columns=[*keys, "removed", "failure_code"]
-    )
     return SimulatedFleet(
         flown[recorded].reset_index(drop=True),
         signals,
-        register.reindex(
-            columns=[*keys, "tail_number", "position", "installed_at", "removed_at", "hours_before", "flights_before"]
-        ),
-        removals.assign(removed_at=_evening(removals["removed"]))[[*keys, "removed_at", "failure_code"]],
+        *shop_records(shops, tails),
         flown.assign(date=flown["started_at"].dt.date, hours=flown["hours"].round(1), flights=1)[
             ["tail_number", "date", "hours", "flights"]
         ],
         pd.DataFrame(truth),
+        flies,
+        sorties.hours,
+        wear,
     )

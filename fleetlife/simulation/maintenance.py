@@ -22,6 +22,7 @@ class Serial:
     infant_flight: float = np.inf
     wear: float = 0.0
     flights: int = 0
+    hours: float = 0.0
     ready_on_day: int = 0
 
 
@@ -44,16 +45,25 @@ class Maintenance:
         for tail in range(flies.shape[1]):
             for position in self.positions:
                 self._fit_first((tail, position), wear[:, tail].mean(), hours[:, tail].mean())
-        slots = list(self.fitted)
         for day in range(len(flies)):
-            for slot, luck in zip(slots, self.rng.random(len(slots)), strict=True):
-                if flies[day, slot[0]]:
-                    self._fly(slot, day, wear[day, slot[0]], luck)
-            if self.rng.random() < _CANNIBALISED_A_DAY * len(slots):
-                self._swap(slots[self.rng.integers(len(slots))], slots[self.rng.integers(len(slots))], day)
+            self.pass_day(day, flies[day], hours[day], wear[day])
+
+    def pass_day(self, day: int, flies: Bools, hours: Floats, wear: Floats) -> None:
+        slots = list(self.fitted)
+        for slot, luck in zip(slots, self.rng.random(len(slots)), strict=True):
+            if flies[slot[0]]:
+                self._fly(slot, day, hours[slot[0]], wear[slot[0]], luck)
+        if self.rng.random() < _CANNIBALISED_A_DAY * len(slots):
+            self._swap(slots[self.rng.integers(len(slots))], slots[self.rng.integers(len(slots))], day)
+
+    def replace(self, slot: tuple[int, str], day: int) -> Serial:
+        """Scrap a part that has not failed, and fit a new one."""
+        scrapped = self._take_off(slot, day)
+        self._fit(slot, self._buy(), day)
+        return scrapped
 
     def _renew(self, serial: Serial) -> Serial:
-        serial.wear, serial.flights = 0.0, 0
+        serial.wear, serial.flights, serial.hours = 0.0, 0, 0.0
         serial.threshold = float(threshold_law(self.scenario).ppf(self.rng.random()))
         serial.infant_flight = (
             int(self.rng.integers(3, 40)) if self.rng.random() < self.scenario.infant_share else np.inf
@@ -76,11 +86,10 @@ class Maintenance:
             return
         serial.flights = int(self.rng.uniform(0.1, 0.6) / wear_a_flight)
         serial.wear, serial.infant_flight = serial.flights * wear_a_flight, np.inf
+        serial.hours = round(serial.flights * hours_a_flight, 1)
         while serial.threshold <= serial.wear:
             serial.threshold = float(threshold_law(self.scenario).ppf(self.rng.random()))
-        self._fit(
-            slot, serial, -1, flights_before=serial.flights, hours_before=round(serial.flights * hours_a_flight, 1)
-        )
+        self._fit(slot, serial, -1, flights_before=serial.flights, hours_before=serial.hours)
 
     def _take_off(self, slot: tuple[int, str], day: int) -> Serial:
         serial, row = self.fitted[slot]
@@ -93,10 +102,11 @@ class Maintenance:
             self._fit(one, second, day)
             self._fit(other, first, day)
 
-    def _fly(self, slot: tuple[int, str], day: int, wear: float, luck: float) -> None:
+    def _fly(self, slot: tuple[int, str], day: int, hours: float, wear: float, luck: float) -> None:
         serial = self.fitted[slot][0]
         serial.wear += wear
         serial.flights += 1
+        serial.hours += hours
         causes = {
             "WEAR": serial.wear >= serial.threshold,
             "LEAK": serial.flights >= serial.infant_flight,
