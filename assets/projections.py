@@ -1,12 +1,15 @@
 """Monte-Carlo cones of the selected features."""
 
-from collections.abc import Iterator
+from dataclasses import dataclass
 
-from assets.curves import curve
+from assets.curves import Rows, curve, insert_rows
 from assets.missions import increment_laws
 from assets.sorties import planned_sorties
 from assets.stage import Metadata, stage
+from fleetlife.arrays import Floats
 from fleetlife.projection import cone
+from fleetlife.usage import Projector
+from resources.aircraft import AircraftForecasts
 from resources.fleet import Fleet
 from resources.forecasts import FleetForecasts
 
@@ -14,25 +17,39 @@ CONE_FLIGHTS = 1000
 _EDGES = ("value_p025", "value_mean", "value_p975")
 
 
-def _cones(forecasts: FleetForecasts, part_number: str) -> Iterator[Metadata]:
-    selected, projector = forecasts.selected_features(part_number)
-    now, _ = projector.present(forecasts.forecaster(part_number).lives)
-    for tail, parts in forecasts.installed.items():
-        outlook = forecasts.outlook(tail).up_to(CONE_FLIGHTS)
-        own = [part for part in parts if part["part_number"] == part_number]
-        for column, (signal, moment) in enumerate(selected if own else []):
-            growth = cone(projector.growth(outlook, column))
+@dataclass(frozen=True)
+class _Selection:
+    """A part number's selected features, and each life's values of them now."""
+
+    part_number: str
+    features: list[tuple[str, str]]
+    projector: Projector
+    now: Floats
+
+
+def _cones(shared: tuple[AircraftForecasts, list[_Selection]], tail: str) -> Rows:
+    (forecasts, selections), rows = shared, Rows()
+    outlook = forecasts.outlook(tail).up_to(CONE_FLIGHTS)
+    for each in selections:
+        own = [part for part in forecasts.aircraft[tail].installed if part["part_number"] == each.part_number]
+        for column, (signal, moment) in enumerate(each.features if own else []):
+            growth = cone(each.projector.growth(outlook, column))
             for part in own:
-                keys = {"part_number": part_number, "serial_number": part["serial_number"]}
-                values = dict(zip(_EDGES, now[part["life_index"], column] + growth, strict=True))
-                yield curve(outlook, slice(None), keys | {"signal": signal, "moment": moment}, **values)
+                keys = {"part_number": each.part_number, "serial_number": part["serial_number"]}
+                keys |= {"signal": signal, "moment": moment}
+                values = dict(zip(_EDGES, each.now[part["life_index"], column] + growth, strict=True))
+                rows.curves["feature_projections"].append(curve(outlook, slice(None), keys, **values))
+    return rows
 
 
 @stage("forecasts", after=[increment_laws, planned_sorties], tables=["feature_projections"])
 def feature_projections(fleet: Fleet) -> Metadata:
     """Monte-Carlo cones of the selected features, over each aircraft's planned missions and then its usual ones."""
     forecasts = FleetForecasts.of(fleet)
-    by_usage = [name for name, choice in forecasts.choices.items() if choice.usage_weight]
-    cones = [each for part_number in by_usage for each in _cones(forecasts, part_number)]
-    fleet.store.insert_columns("feature_projections", cones)
-    return {"cones": len(cones), "particles": fleet.settings.forecast.particles}
+    selections = []
+    for name in (name for name, choice in forecasts.choices.items() if choice.usage_weight):
+        features, projector = forecasts.selected_features(name)
+        selections.append(_Selection(name, features, projector, projector.present(forecasts.forecaster(name).lives)[0]))
+    tails = list(forecasts.installed) if selections else []
+    insert_rows(fleet.store, fleet.compute.map(_cones, (forecasts.portable, selections), tails))
+    return {"particles": fleet.settings.forecast.particles}

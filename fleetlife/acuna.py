@@ -23,20 +23,24 @@ class Zone(Protocol):
 
 
 def _survival(paths: Floats, zone: Zone, past_peak: Floats, flights: Floats) -> Floats:
-    """One threshold a life: h is the chance that it lies under the new peak, given that it is above the old."""
-    log_above = zone.logsf(np.maximum.accumulate(np.maximum(paths, past_peak[:, None]), axis=1))
-    before, after = log_above[:, :-1], log_above[:, 1:]
-    return np.subtract(after, before, out=np.full_like(after, -np.inf), where=before > -np.inf)
+    """One threshold a life: h is the chance that it lies under the new peak, given that it is above the old.
+
+    The product of these telescopes.
+    """
+    peaks = np.maximum(paths, past_peak[:, None])
+    log_above = zone.logsf(np.maximum.accumulate(peaks, axis=1, out=peaks))
+    # A path that is beyond the zone already is beyond it at every step.
+    return log_above[:, 1:] - np.where(log_above[:, :1] > -np.inf, log_above[:, :1], 0)
 
 
 def _per_flight(paths: Floats, zone: Zone, past_peak: Floats, flights: Floats) -> Floats:
     """A new threshold every flight: h = G(x). A step of several flights is summed by the trapezoid rule."""
     log_above = zone.logsf(paths)
     earlier = np.multiply(log_above[:, :-1], (flights - 1) / 2, out=np.zeros_like(log_above[:, 1:]), where=flights > 1)
-    return earlier + log_above[:, 1:] * (flights + 1) / 2
+    return np.cumsum(earlier + log_above[:, 1:] * (flights + 1) / 2, axis=1)
 
 
-# Each gives log(1 − h) for every step.
+# Each gives Σ log(1 − h) up to every step.
 LIKELIHOODS: dict[str, Callable[[Floats, Zone, Floats, Floats], Floats]] = {
     "survival": _survival,
     "per_flight": _per_flight,
@@ -61,7 +65,7 @@ def path_survival(
     peak = np.broadcast_to(np.asarray(past_peak, dtype=float), len(paths))
     flights = np.broadcast_to(np.asarray(flights_per_step, dtype=float), paths.shape[1] - 1)
     survival = np.ones_like(paths)
-    np.exp(np.cumsum(LIKELIHOODS[likelihood](paths, zone, peak, flights), axis=1), out=survival[:, 1:])
+    np.exp(LIKELIHOODS[likelihood](paths, zone, peak, flights), out=survival[:, 1:])
     return survival
 
 

@@ -34,7 +34,10 @@ def _gumbel_logsf(z: Floats) -> Floats:
 
 
 def _normal_logsf(z: Floats) -> Floats:
-    return special.log_ndtr(-z)
+    # Far below the zone it is under 1e-17, and most of a path lies there.
+    result, near = np.zeros(np.shape(z)), ~(z < -8.5)
+    result[near] = special.log_ndtr(-z[near])
+    return result
 
 
 def _normal_logpdf(z: Floats) -> Floats:
@@ -85,9 +88,11 @@ class HazardZone:
         )
         result = np.empty(x.shape)
         for index, family in enumerate(_FAMILIES.values()):
-            rows = np.flatnonzero(families[:, 0] == index)
+            members = families[:, 0] == index
+            rows = slice(None) if members.all() else np.flatnonzero(members)
             with np.errstate(over="ignore"):
-                result[rows] = family.logsf((family.transform(x[rows]) - location[rows, :1]) / spread[rows, :1])
+                z = family.transform(x[rows]) - location[rows, :1]
+                result[rows] = family.logsf(np.divide(z, spread[rows, :1], out=z))
         return result
 
     def each_quantile(self, level: float) -> Floats:

@@ -44,7 +44,7 @@ class Flights:
 
     def levels(self, features: Ints) -> Floats:
         """Those columns of `moments`, with the aircraft's usual value where a flight lacks one."""
-        values = self.moments[:, features].astype(float)
+        values = np.take(self.moments, features, axis=1).astype(float, copy=False)
         known = np.isfinite(values)
         if known.all():
             return values

@@ -1,5 +1,7 @@
 """The steps ahead at which risk is evaluated, and quantiles read off a risk curve."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,11 +11,16 @@ LONGEST_HORIZON = 1_000_000
 _DECADE = np.concatenate([np.arange(105, 200, 5), np.arange(200, 500, 10), np.arange(500, 1001, 25)])
 
 
+@lru_cache
+def _grid(horizon: int, every_step_to: int) -> Floats:
+    decades = [_DECADE * 10**power for power in range(len(str(horizon)))]
+    grid = np.concatenate([np.arange(every_step_to + 1), np.arange(52, 101, 2), *decades, [horizon]])
+    return np.unique(grid[grid <= horizon]).astype(float)
+
+
 def step_grid(horizon: int, every_step_to: int = 0) -> Floats:
     """Round numbers from 0 to `horizon`: every step at first, then never more than 5% apart."""
-    decades = [_DECADE * 10**power for power in range(len(str(horizon)))]
-    grid = np.concatenate([np.arange(max(50, every_step_to) + 1), np.arange(52, 101, 2), *decades, [horizon]])
-    return np.unique(grid[grid <= horizon]).astype(float)
+    return _grid(horizon, max(50, every_step_to)).copy()
 
 
 def time_to_risk(ahead: Floats, risk: Floats, levels: ArrayLike) -> Floats:

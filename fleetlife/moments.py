@@ -36,6 +36,8 @@ def time_weights(seconds: Floats) -> Floats | None:
     Sampling is even if 85% of the steps, and of the time, lie within a quarter of the median step. The two longest
     steps count as the third longest: a dropout is no change of rate.
     """
+    if len(seconds) < 5 or np.ptp(np.diff(seconds)) < 1e-3 * (seconds[1] - seconds[0]):
+        return None
     instants, instant, repeats = np.unique(seconds, return_inverse=True, return_counts=True)
     if len(instants) < 5:
         return None

@@ -27,6 +27,19 @@ class FutureFlights:
     fleet_mix: Floats
 
 
+def _drawn_types(mix: Floats, chance: Floats) -> Ints:
+    """Where each chance falls in its own particle's mix, by one bisection for all."""
+    particles, types = mix.shape
+    halvings = (types - 1).bit_length()
+    edges = np.full((particles, 1 << halvings), np.inf)
+    edges[:, : types - 1] = np.cumsum(mix[:, :-1], axis=1)
+    first = np.arange(particles)[:, None] << halvings
+    found = np.repeat(first, chance.shape[1], axis=1)
+    for power in reversed(range(halvings)):
+        found += (np.take(edges.ravel()[(1 << power) - 1 :], found) <= chance).view(np.uint8) * np.uint16(1 << power)
+    return found - first
+
+
 def draw_future(
     flights_ahead: Floats,
     own_counts: Floats,
@@ -50,11 +63,8 @@ def draw_future(
     mix = rng.gamma(own_counts + FLEET_MIX_FLIGHTS * fleet_mix, size=(particles, len(fleet_mix)))
     mix /= mix.sum(axis=1, keepdims=True)
     shape = (particles, len(flights_per_step))
-    # Adding the particle's number lets one search serve all particles.
-    particle = np.arange(particles)[:, None]
     chance = rng.random(shape)
-    found = np.searchsorted((np.cumsum(mix, axis=1) + particle).ravel(), chance + particle, side="right")
-    mission = np.clip(found - particle * len(fleet_mix), 0, len(fleet_mix) - 1)
+    mission = _drawn_types(mix, chance)
     for step, shares in enumerate(np.cumsum(plan, axis=1, dtype=float)):
         mission[:, step] = np.searchsorted(shares / shares[-1], chance[:, step], side="right")
     draw = rng.integers(POOL_SIZE, size=shape)
@@ -75,8 +85,11 @@ def _fleet_log_density(pools: Floats, fleet_mix: Floats) -> Floats:
 
 def _bayesian_start(pools: Floats, feature: Ints, future: FutureFlights) -> Ints:
     """Draws for the first flight from the fleet-wide law times the law of that flight's mission type."""
-    log_weight = _fleet_log_density(pools, future.fleet_mix)[feature, future.mission[:, 0]]
-    cumulative = np.cumsum(np.exp(log_weight - log_weight.max(axis=1, keepdims=True)), axis=1)
+    # Particles far outnumber the pairs of a feature and a mission type that they start with.
+    pairs, pair = np.unique(feature * pools.shape[1] + future.mission[:, 0], return_inverse=True)
+    used, place = np.unique(pairs // pools.shape[1], return_inverse=True)
+    log_weight = _fleet_log_density(pools[used], future.fleet_mix)[place, pairs % pools.shape[1]]
+    cumulative = np.cumsum(np.exp(log_weight - log_weight.max(axis=1, keepdims=True)), axis=1)[pair]
     return (cumulative < future.first_draw[:, None] * cumulative[:, -1:]).sum(axis=1)
 
 
@@ -86,12 +99,15 @@ def project(pools: Floats, future: FutureFlights, feature: ArrayLike = 0, *, bay
     A step of m flights is one draw stretched to the mean and variance of m, so a far horizon costs little.
     """
     followed = np.broadcast_to(np.asarray(feature), len(future.mission))
-    draw = future.draw.copy()
+    place = (followed[:, None] * pools.shape[1] + future.mission) * pools.shape[2] + future.draw
     if bayesian_start:
-        draw[:, 0] = _bayesian_start(pools, followed, future)
-    mean = (pools.mean(axis=2)[followed] * future.mix).sum(axis=1, keepdims=True)
-    drawn = pools[followed[:, None], future.mission, draw]
-    increments = future.flights_per_step * mean + np.sqrt(future.flights_per_step) * (drawn - mean)
+        place[:, 0] += _bayesian_start(pools, followed, future) - future.draw[:, 0]
+    increments = np.take(pools, place).astype(float, copy=False)
+    if (future.flights_per_step != 1).any():
+        mean = (pools.mean(axis=2)[followed] * future.mix).sum(axis=1, keepdims=True)
+        increments -= mean
+        increments *= np.sqrt(future.flights_per_step)
+        increments += future.flights_per_step * mean
     return np.cumulative_sum(increments, axis=1, include_initial=True)
 
 

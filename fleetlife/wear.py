@@ -52,8 +52,10 @@ class Terms:
         return Terms(self.feature[which], self.power[which], self.scale[which])
 
     def increments(self, flights: Flights) -> Floats:
-        level = np.ones((len(flights.hours), len(self.feature)))
-        level[:, self.feature >= 0] = flights.levels(self.feature[self.feature >= 0])
+        measured = (self.feature >= 0).any()
+        shape = len(flights.hours), len(self.feature)
+        level = flights.levels(np.where(self.feature >= 0, self.feature, 0)) if measured else np.ones(shape)
+        level[:, self.feature == HOURS] = 1
         level[:, self.feature == FLIGHTS] = 1 / flights.hours[:, None]
         level /= self.scale
         bent = self.power != 1

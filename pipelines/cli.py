@@ -1,5 +1,7 @@
 """The `fleetlife` command. Each command imports what it needs when it runs, so that `--help` answers at once."""
 
+import atexit
+import gc
 import io
 import sys
 from datetime import datetime
@@ -29,9 +31,11 @@ class _Commands(click.Group):
 @click.version_option(package_name="fleetlife")
 def main() -> None:
     """Which parts will come off, when, and which aircraft that will ground."""
-    if isinstance(
-        sys.stdout, io.TextIOWrapper
-    ):  # a tail's name must not fail a run on a console that lacks its letters
+    # The libraries make a million lasting objects, which the collector would search again and again, and at exit.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    # A tail's name must not fail a run on a console that lacks its letters.
+    if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
 
 

@@ -1,3 +1,4 @@
+import gc
 import shutil
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from fleets import REGISTER, SMALL, fleetlife, run_night, write, write_flight, w
 
 from resources.demo import write_demo
 
+gc.set_threshold(100_000)  # as the command does, for speed
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 

@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 
 import pytest
-from assets.report import report
 from fleets import table, write
 from pydantic import BaseModel
 
+from assets.report import report
 from resources.part_settings import BandSettings, PartSettings, VibrationSettings
 from resources.settings import Settings, load_settings
 from resources.trees import load_systems
@@ -72,7 +72,11 @@ def test_every_setting_is_documented():
         for each in [*Settings.model_fields.values(), *PartSettings.model_fields.values()]
         if isinstance(each.get_default(call_default_factory=True), BaseModel)
     ]
-    keys = {key for model in [Settings, PartSettings, VibrationSettings, BandSettings, *sections] for key in model.model_fields}
+    keys = {
+        key
+        for model in [Settings, PartSettings, VibrationSettings, BandSettings, *sections]
+        for key in model.model_fields
+    }
     assert not {key for key in keys if not re.search(rf"[`.\[]{key}[`.\]]", text)}
 
 

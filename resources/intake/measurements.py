@@ -23,7 +23,7 @@ def numeric_columns(source: Source, sheet: Sheet, columns: list[int]) -> dict[in
     mark, found = decimal_mark(source, sheet, columns), {}
     for n in columns:
         values, unread = parse_numbers(sheet.columns[n], mark)
-        if unread.sum() > np.isfinite(values).sum():
+        if unread.any() and unread.sum() > np.isfinite(values).sum():
             continue
         if (rows := np.flatnonzero(unread)).size:
             cause = f"is no number (the first of {len(rows)} here)" if len(rows) > 1 else "is no number"

@@ -41,16 +41,21 @@ def test_a_run_killed_while_it_writes(tiny, tmp_path, moment):
     assert len(table(tiny, "FROM part_rul_history")) == 2
 
 
-def test_a_killed_run_does_not_stay_started_in_dagster(tiny):
-    killed = subprocess.Popen([*COMMAND, "run", tiny])
-    while not (tiny / ".state/running").exists():
+def test_two_runs_at_once_recover_from_a_killed_one_which_does_not_stay_started(tiny):
+    expected, published = results(tiny), (tiny / "warehouse.duckdb").read_bytes()
+    killed = subprocess.Popen([*COMMAND, "run", tiny, "--as-of", "2024-03-01"])
+    while not all((tiny / ".state" / name).exists() for name in ("running", "store.duckdb.wal")):
         with pytest.raises(subprocess.TimeoutExpired):
             killed.wait(0.05)
     killed.kill()
     killed.wait()
-    assert fleetlife("run", tiny).returncode == 0
+    assert (tiny / "warehouse.duckdb").read_bytes() == published
+    both = [subprocess.Popen([*COMMAND, "run", tiny]) for _ in range(2)]
+    assert [each.wait() for each in both] == [0, 0]
+    assert_same_results(expected, results(tiny))
+    assert not list(tiny.glob("warehouse-edited*"))
     with dg.DagsterInstance.from_config(str(tiny / ".state/dagster")) as instance:
-        assert [run.status.value for run in instance.get_runs()] == ["SUCCESS", "FAILURE"]
+        assert [run.status.value for run in instance.get_runs()] == ["SUCCESS", "SUCCESS", "FAILURE"]
 
 
 def assert_fails_plainly(process, folder, published):

@@ -220,7 +220,7 @@ def test_misspelt_names_in_the_settings_are_named(assemble, tmp_path):
     found = assemble(
         "SELECT path, message FROM data_issues", register=["X,1,A,L,2024-03-01,"], settings="parts.Y.min_flights = 1"
     )
-    assert [path for path, _ in found] == ["../fleet.toml", "../systems/s.toml"]
+    assert [path for path, _ in found] == ["../fleet.toml", "../systems/s"]
     assert "part number Y" in found[0][1]
     assert found[1][1].startswith("LL is neither")
 

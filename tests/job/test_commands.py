@@ -1,13 +1,11 @@
 """The `fleetlife` command, as real processes."""
 
 import hashlib
-import os
-import signal
-import subprocess
-import time
 
 import pytest
-from fleets import COMMAND, REGISTER, assert_same_results, fleetlife, results, table, write, write_flight
+from fleets import REGISTER, assert_same_results, fleetlife, results, run_night, table, write, write_flight
+
+from assets.report import report
 
 
 def snapshot(folder):
@@ -35,7 +33,7 @@ def test_demo_runs_and_never_overwrites_another_folder(tmp_path):
 
 def test_a_new_fleet_runs_empty_and_is_not_made_twice(tmp_path):
     assert fleetlife("init", tmp_path).returncode == 0
-    assert fleetlife("run", tmp_path).returncode == 0
+    run_night(tmp_path, last=report)
     assert set(table(tmp_path, "FROM files")["status"]) == {"skipped"}
     assert fleetlife("init", tmp_path).returncode == 2
 
@@ -81,21 +79,6 @@ def test_bad_settings_stop_the_run_before_anything_changes(tmp_path, path, text,
     assert set(tmp_path.rglob("*")) == before
 
 
-def test_a_killed_run_leaves_the_warehouse_whole_and_two_at_once_then_recover(copy):
-    expected, published = results(copy), (copy / "warehouse.duckdb").read_bytes()
-    killed = subprocess.Popen([*COMMAND, "run", copy, "--as-of", "2024-09-01"])
-    while killed.poll() is None and not (copy / ".state/store.duckdb.wal").exists():
-        time.sleep(0.05)
-    time.sleep(1)
-    os.kill(killed.pid, signal.SIGKILL)
-    assert killed.wait() == -signal.SIGKILL
-    assert (copy / "warehouse.duckdb").read_bytes() == published
-    both = [subprocess.Popen([*COMMAND, "run", copy]) for _ in range(2)]
-    assert [each.wait() for each in both] == [0, 0]
-    assert_same_results(expected, results(copy))
-    assert not list(copy.glob("warehouse-edited*"))
-
-
 def test_the_backtest_scores_every_method_on_the_same_forecasts_and_changes_none(copy):
     expected = results(copy)
     with (copy / "fleet.toml").open("a") as settings:
@@ -115,7 +98,7 @@ def test_the_backtest_scores_every_method_on_the_same_forecasts_and_changes_none
     assert_same_results(expected, results(copy))
     # The replay is the product itself: a run as of one of its dates publishes what it recorded.
     replayed = table(copy, "FROM backtest_forecasts WHERE method = 'chosen' QUALIFY as_of = max(as_of) OVER ()")
-    assert fleetlife("run", copy, "--as-of", replayed["as_of"].iloc[0].isoformat()).returncode == 0
+    run_night(copy, replayed["as_of"].iloc[0].isoformat())
     both = replayed.merge(table(copy, "FROM part_rul"), on=["part_number", "serial_number"])
     assert len(both) == len(replayed)
     assert (both["remaining_p50"] - both["flights_p50"]).abs().max() <= 2

@@ -54,7 +54,7 @@ def test_a_register_and_readings_alone_give_a_forecast(tmp_path, rng, method):
         )
         assert read["fault_mode"] == ("wear" if method == "adaptive" else None)
         assert read["days_p50"] == pytest.approx(read["hours_p50"] / 10)
-        assert (unread["method"], unread["status"]) == (None, "no_evidence, too_few_readings")
+        assert (unread["method"], unread["status"]) == (None, "no_evidence, too_few_readings, age_estimated")
         assert store.value("SELECT hours_p50 FROM system_rul WHERE tail_number = 'A1'") == pytest.approx(
             read["hours_p50"]
         )
@@ -135,7 +135,7 @@ def test_a_part_without_readings_falls_back_to_age_and_a_long_table_reads_like_a
     with run_in_memory(tmp_path) as store:
         found = store.rows("SELECT method, hours_p50, status FROM part_rul ORDER BY serial_number")
     assert found[0][:2] == ("trend", pytest.approx(100, abs=2))
-    assert found[1] == ("age", pytest.approx(900, rel=0.1), "too_few_readings, flights_unknown")
+    assert found[1] == ("age", pytest.approx(900, rel=0.1), "too_few_readings, too_few_recordings, flights_unknown")
 
 
 def test_the_papers_damage_bands_from_the_settings_and_others_from_bench_records(tmp_path, rng):
@@ -259,4 +259,5 @@ def test_the_real_bearing_that_failed_raises_the_first_alarm(public_data, tmp_pa
     with run_in_memory(tmp_path, health_history) as store:
         [(serial, raised_at)] = store.rows("SELECT serial_number, raised_at FROM alerts ORDER BY raised_at LIMIT 1")
     assert serial == "Bearing 1"
-    assert 85 < (raised_at - degradation.START) / pd.Timedelta(hours=1) < 140
+    # Its damage first shows at about 88 h, and the test ended at 163.5 h.
+    assert 88 < (raised_at - degradation.START) / pd.Timedelta(hours=1) < 163

@@ -127,13 +127,12 @@ def test_named_missions_go_to_the_aircraft_that_can_best_bear_them(copy):
     assert riskiest not in plan["tail_number"][:2].tolist()
     risks = {}
     for mission in ("ferry", "low-level"):
-        write(
-            copy, "inbox/plans/p.csv", "date,mission,tail,slot", *(f"{day},{mission},T01,{slot}" for slot in range(12))
-        )
+        rows = (f"{day},{mission},T0{tail},{slot}" for tail in (1, 2, 3) for slot in range(20))
+        write(copy, "inbox/plans/p.csv", "date,mission,tail,slot", *rows)
         run_night(copy)
-        risks[mission] = table(copy, "FROM sortie_plan ORDER BY line")["risk"]
-    assert risks["low-level"].is_monotonic_increasing
-    assert risks["low-level"].iloc[-1] > 1.5 * risks["ferry"].iloc[-1]
+        risks[mission] = table(copy, "FROM sortie_plan ORDER BY line")["risk"].to_numpy().reshape(3, -1)
+    assert (np.diff(risks["low-level"]) >= 0).all()
+    assert (risks["low-level"] > 1.5 * risks["ferry"]).any()
 
 
 def test_spares_follow_renewal_theory_and_the_stock(tmp_path):

@@ -8,6 +8,7 @@ import pytest
 from fleets import REGISTER, REMOVALS, fleetlife, run_in_memory, table, write
 
 from assets.missions import mission_types
+from assets.parts import part_rul
 from benchmarks.real_missions import write_tracks
 
 
@@ -47,10 +48,10 @@ def test_bearing_cages_give_the_published_fit_and_a_forecast_for_every_survivor(
     )
     write(tmp_path, "inbox/registers/r.csv", f"{REGISTER},hours_flown", *rows)
     write(tmp_path, "inbox/removals/r.csv", REMOVALS, *(f"CAGE,{n},1982-01-01," for n in lives.index[failed]))
-    assert fleetlife("run", tmp_path).returncode == 0
-    fit = table(tmp_path, "FROM life_models WHERE method = 'age'").set_index("parameter")["value"]
+    with run_in_memory(tmp_path, part_rul) as store:
+        fit = store.frame("FROM life_models WHERE method = 'age'").set_index("parameter")["value"]
+        parts = store.frame("FROM part_rul")
     assert (fit["shape"], fit["scale"]) == pytest.approx((2.035319, 11792.18), rel=1e-6)
-    parts = table(tmp_path, "FROM part_rul")
     assert len(parts) == 1697
     assert (
         (parts["hours_p05"] > 0) & (parts["hours_p05"] < parts["hours_p50"]) & (parts["hours_p50"] < parts["hours_p95"])

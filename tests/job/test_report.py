@@ -118,6 +118,7 @@ def test_too_little_data_is_said_plainly_and_pages_of_parts_that_are_gone_go(tmp
     assert sorted(each.name[:4] for each in (tmp_path / "reports/parts").iterdir()) == ["X-2-", "note"]
     page.goto((tmp_path / "reports/index.html").as_uri())
     assert page.inner_text("h1") == "Too little data to forecast any aircraft"
-    page.locator("#aircraft .name a").click()
-    page.get_by_role("link", name="X 2").click()
+    for link in (page.locator("#aircraft .name a"), page.get_by_role("link", name="X 2")):
+        with page.expect_navigation():
+            link.click()
     assert "no wear-out removal to learn from" in page.inner_text("main")

@@ -97,7 +97,7 @@ def test_per_flight_gives_shorter_lives_and_a_plan_of_hard_missions_does_too():
         fleet.store.insert("inbox.plans", pd.DataFrame(plan | {"mission_type": [str(hardest)] * 60 + ["dogfight"]}))
         run_through(fleet, part_rul, read_inbox=False)
         planned = fleet.store.frame(query)
-        assert fleet.store.rows("SELECT line, rule FROM data_issues") == [(60, "plan_names_a_mission_type")]
+        assert fleet.store.rows("SELECT line, rule FROM data_issues") == [(60, "plan_names_known_things")]
     assert literal["flights_p50"].sum() < 0.95 * usual["flights_p50"].sum()
     assert planned["flights_p50"].sum() < 0.75 * usual["flights_p50"].sum()
 
