@@ -28,11 +28,12 @@ RISK_LIMIT = 0.1
 SETTINGS = {
     "missions": {"side": 4, "increment_families": []},
     "forecast": {"particles": 300, "horizon": 1000},
+    "compute": {"threads": 1},
     "plan": {"days": REVIEW_DAYS, "risk_limit": RISK_LIMIT},
     "parts": {"spares": {"turnaround_days": TURNAROUND_DAYS}},
 }
 _INTERVALS = np.r_[50:260:10]
-_FUTURES = 200
+_FUTURES = 100
 Slot = tuple[int, str]
 Policy = Callable[[Maintenance, int], Iterable[Slot]]  # what to replace on the evening of a day
 
@@ -133,17 +134,17 @@ def _compared(results: pd.DataFrame) -> pd.DataFrame:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=6)
+    parser.add_argument("--seeds", type=int, default=4)
     parser.add_argument("--first-seed", type=int, default=100)
     arguments = parser.parse_args()
     first, count = arguments.first_seed, arguments.seeds
     with ProcessPoolExecutor(os.cpu_count(), initializer=threadpool_limits, initargs=(1,)) as pool:
         rows = _compared(pd.concat(pool.map(groundings, range(first, first + count))))
-        print(rows.round(1).to_string())
+        print(rows.round(1).to_string(), flush=True)
         print(
             f"Advice over the best fixed interval: {rows.at['advice', 'groundings'] / rows['groundings'][2:].min():.2f}"
         )
-        shares = list(pool.map(spares, range(first, first + 3 * count)))
+        shares = list(pool.map(spares, range(first, first + 4 * count)))
     print(f"The 90% spares figure suffices in {np.mean(shares):.3f}; by fleet, {min(shares):.2f} to {max(shares):.2f}")
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from fleetlife.arrays import Floats
 from fleetlife.condition.boosting import BoostedTrees, fit_boosted_trees
+from fleetlife.condition.growth_curves import GrowthCurves, fit_growth_curves
 from fleetlife.condition.learned_features import Features, fit_features
 from fleetlife.condition.readings import (
     FEWEST_READINGS,
@@ -45,9 +46,23 @@ class Scorer:
         return (self.trees.predict(inputs) + np.clip(self.smooth.predict(inputs[:, main]), 0, reach)) / 2
 
 
+def _inputs(features: Features, curves: GrowthCurves, series: Series, rows: slice | np.ndarray) -> Floats:
+    return np.c_[features(series)[rows], 4 * curves(series.age / features.life, features.filled(series), rows, _REACH)]
+
+
+def _fit_curves(readings: Readings, features: Features, among: np.ndarray) -> GrowthCurves:
+    worn = [n for n in np.flatnonzero(among & readings.wore_out) if len(readings.series[n]) >= FEWEST_READINGS]
+    ages, filled = (
+        [readings.series[n].age / features.life for n in worn],
+        [features.filled(readings.series[n]) for n in worn],
+    )
+    return fit_growth_curves(ages, filled, readings.end[worn] / features.life)
+
+
 @dataclass(frozen=True)
 class LearnedModel:
     features: Features
+    curves: GrowthCurves
     scorers: tuple[Scorer, ...]  # one for each fold
     reach: float
     scores: Floats  # knots, rising
@@ -64,7 +79,7 @@ class LearnedModel:
     def survival(self, series: Series, ahead: Floats, rng: np.random.Generator) -> Prediction:
         if len(series) < FEWEST_READINGS:
             return TOO_FEW_READINGS
-        features = self.features(series)[-1:]
+        features = _inputs(self.features, self.curves, series, slice(-1, None))
         quantiles = self._quantiles(self._scores(features))[0]
         within = quantiles < self.reach * (1 - 1e-9)
         at_reach = _LEVELS[within][-1] + 0.005 if within.any() else 0
@@ -80,7 +95,7 @@ class LearnedModel:
         yield None, "reach", self.reach
 
     def history(self, series: Series) -> list[Health]:
-        scores = self._scores(self.features(series))
+        scores = self._scores(_inputs(self.features, self.curves, series, slice(None)))
         low, middle, high = np.where(
             (cut := self._quantiles(scores)[:, [5, 50, 95]].T) < self.reach * (1 - 1e-9), cut, np.nan
         )
@@ -130,10 +145,13 @@ def fit_learned(readings: Readings, rng: np.random.Generator) -> LearnedModel:
     chosen = np.split(
         rows - np.searchsorted(owner, owner[rows]), np.searchsorted(owner[rows], np.arange(1, len(readings.series)))
     )
+    # A life's inputs come from curves that have not seen it, as a flying part's will.
+    folds = readings.folds(_FOLDS)
+    *unseen, curves = (_fit_curves(readings, features, folds != number) for number in range(_FOLDS + 1))
     inputs = np.concatenate(
-        [features(each)[its] for each, its in zip(readings.series, chosen, strict=True) if len(its)]
+        [_inputs(features, unseen[folds[n]], readings.series[n], its) for n, its in enumerate(chosen) if len(its)]
     )
-    true, age, fold = np.clip(left[rows], 0, reach), age[rows], readings.folds(_FOLDS)[owner[rows]]
+    true, age, fold = np.clip(left[rows], 0, reach), age[rows], folds[owner[rows]]
     weight = np.minimum(_still_followed(readings, age) / np.maximum(_still_followed(readings, age + true), 1e-9), 5)
     scorers, held_out = [], np.empty(len(rows))
     for out in (fold == number for number in range(_FOLDS)):
@@ -141,4 +159,6 @@ def fit_learned(readings: Readings, rng: np.random.Generator) -> LearnedModel:
         scorers.append(Scorer(trees, fit_smooth(inputs[~out, features.main], true[~out], weight[~out], rng)))
         held_out[out] = scorers[-1](inputs[out], features.main, reach)
     extent = np.array([inputs.min(axis=0), inputs.max(axis=0)])
-    return LearnedModel(features, tuple(scorers), reach, *_calibration(held_out, true, weight, reach), ages, extent)
+    return LearnedModel(
+        features, curves, tuple(scorers), reach, *_calibration(held_out, true, weight, reach), ages, extent
+    )

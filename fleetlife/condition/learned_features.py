@@ -97,6 +97,14 @@ class Features:
         """The columns that hold age and the main directions."""
         return slice(4 * len(self.directions), None)
 
+    def filled(self, series: Series) -> Floats:
+        """The normalised readings, with the recent level where one is missing."""
+        each = _without_spikes(self.normaliser(series))
+        known = np.isfinite(each)
+        return (
+            each if known.all() else np.where(known, each, _lines(series.age, each, _WINDOWS[_SMOOTH] * self.life)[0])
+        )
+
     def __call__(self, series: Series) -> Floats:
         age, each = series.age, _without_spikes(self.normaliser(series))
         early, level = (

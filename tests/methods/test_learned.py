@@ -51,6 +51,8 @@ def test_early_in_life_it_follows_age_and_does_not_stop_at_the_reach(model, rng)
 def test_features_see_nothing_later_and_strange_readings_are_flagged(model, rng):
     whole = pump(rng, 900)
     np.testing.assert_allclose(model.features(whole)[:40], model.features(whole[:40]), atol=1e-9)
+    so_far, later = (model.history(each)[0]["health_index"][:40] for each in (whole[:40], whole))
+    np.testing.assert_allclose(so_far, later, atol=1e-9)
     strange = Series(whole.age, whole.values + 500, whole.conditions)
     assert [model.survival(each, np.arange(3.0), rng).flags for each in (whole[:40], strange)] == [
         (),
