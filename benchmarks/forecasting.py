@@ -20,7 +20,7 @@ from fleetlife.simulation.flying import MISSIONS, Habits, fly
 _PARTICLES, _FLIGHTS = 1000, 330
 _INCREMENT, _ZONE = (1.0, 0.3), (280.0, 15.0)  # mean and sd
 _TYPES, _FLIGHTS_A_TYPE, _CONE_FLIGHTS = 100, 250, 50
-_TYPES_BY_THE_FULL_LIST = 12  # all would take an hour
+_TYPES_BY_THE_FULL_LIST = 4  # all would take hours
 
 
 def _risk_by_fleetlife(rng: np.random.Generator) -> Floats:

@@ -110,6 +110,13 @@ def nights(scratch: Path, scale: float) -> Iterator[Figure]:
         shutil.rmtree(folder)
 
 
+def empty_fleet(scratch: Path, scale: float) -> Iterator[Figure]:
+    """What any night costs on this machine, whatever the fleet."""
+    (scratch / "inbox").mkdir()
+    _run(scratch)
+    yield Figure("A night on an empty fleet: imports and Dagster's bookkeeping", f"{_run(scratch)[0]:.0f} s", "")
+
+
 def start_up(scratch: Path, scale: float) -> Iterator[Figure]:
     bare, ours = (
         seconds(lambda command=command: subprocess.run(command, check=True, capture_output=True), repeats=5)

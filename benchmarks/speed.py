@@ -5,13 +5,13 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.forecasting import increment_laws, projection
-from benchmarks.nights import nights, start_up
+from benchmarks.nights import empty_fleet, nights, start_up
 from benchmarks.reading import reading
 
 
 def main() -> None:
     # The nights come first, while this process is still small: a child's peak memory counts its parent's.
-    parts = {each.__name__: each for each in (nights, start_up, reading, projection, increment_laws)}
+    parts = {each.__name__: each for each in (nights, empty_fleet, start_up, reading, projection, increment_laws)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, nargs="+", default=parts)
     parser.add_argument("--scale", type=float, default=1, help="of the data, for a quick trial")

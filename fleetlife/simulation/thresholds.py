@@ -1,6 +1,6 @@
 """The true law of the wear at which a simulated part fails."""
 
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,6 @@ from fleetlife.simulation.scenario import Scenario
 
 
 @cache
-@lru_cache
 def threshold_law(scenario: Scenario) -> Any:
     """A frozen SciPy law with mean 1 and the scenario's spread."""
     spread = scenario.threshold_spread
