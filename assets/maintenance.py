@@ -23,6 +23,9 @@ from resources.fleet import Fleet
 from resources.forecasts import FleetForecasts
 
 _RUNS = 1000
+# Flags that no replacement puts right.
+_OF_THE_EVIDENCE = {"too_few_removals", "too_few_recordings", "prior_only", "rejected_records"}
+_LASTING_DOUBTS = _OF_THE_EVIDENCE | {"partial", "stale_records"}
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,7 @@ def _advise(aircraft: AircraftSystems, brief: Brief, rows: Rows) -> None:
     }
     for position, survival in new.items():
         risk = system_risk(tree, chances_of_failure(tree, aircraft.survival | {position: survival}))
-        life = remaining_life(outlook, risk, [*replaced[position][1], *({"partial"} & set(flags))], 0.5)
+        life = remaining_life(outlook, risk, [*replaced[position][1], *_LASTING_DOUBTS.intersection(flags)], 0.5)
         part = next((each.row for each in aircraft.fitted.get(position, [])), {})
         rows.single["what_if"].append(
             keys
@@ -109,7 +112,7 @@ def _plan_aircraft(forecasts: AircraftForecasts, brief: Brief) -> tuple[Rows, di
             continue
         rng = generator_for(forecasts.settings.seed, "spares", part.row["part_number"], part.row["serial_number"])
         demand.days.append(removal_days(days_ahead, own, new, brief.spares_days, _RUNS, rng))
-        demand.flags.update(flags, {"too_few_removals", "prior_only", "rejected_records"}.intersection(part.flags))
+        demand.flags.update(flags, _OF_THE_EVIDENCE.intersection(part.flags))
         demand.flags.update(["beyond_horizon"] * bool(days_ahead[-1] < brief.spares_days))
     return rows, dict(demands)
 

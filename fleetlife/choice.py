@@ -90,7 +90,7 @@ def choose(
     if asked == "age":
         return Choice(0, (), "The settings ask for age.")
     if recorded_removals < enough:
-        reason = f"Only {recorded_removals} of {removals} wear-out removals have recordings; usage needs {enough}."
+        reason = f"{recorded_removals} of {removals} wear-out removals have recordings; usage needs {enough}."
         return Choice(0, ("too_few_recordings",), reason)
     if comparison is None:
         return Choice(1, (), "The settings ask for usage.")

@@ -159,6 +159,7 @@ def print_backtest(folder: Path, published: dict[str, Any]) -> None:
         )
         click.echo(
             "\nchosen is what the night would have published; paper is Baldo et al. read literally.\n"
+            "A method that lacks data falls back to age.\n"
             "All scores are in backtest_scores, backtest_forecasts and backtest_projections."
             if scores
             else "Too little history to score: no forecast could be made before the last record."

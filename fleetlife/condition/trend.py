@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from fleetlife import acuna
-from fleetlife.arrays import Bools, Floats
+from fleetlife.arrays import Floats
 from fleetlife.condition.cleaning import thinned, wild
 from fleetlife.condition.kalman import Track, track
 from fleetlife.condition.readings import (
@@ -34,7 +34,8 @@ Growth = Literal["auto", "linear", "exponential"]
 # Values and their prior masses.
 _FORGETTING = {0.999: 0.6, 0.98: 0.1, 0.95: 0.1, 0.9: 0.1, 0.8: 0.05, 0.6: 0.05}
 _LEVEL_NOISE = {0.0: 0.7, 0.1: 0.1, 1.0: 0.1, 10.0: 0.1}
-_EXPONENTIAL = {False: 0.8, True: 0.2}
+# The power of the indicator that grows in a straight line. 0 is its logarithm; below 0 lie cracks, by Paris's law.
+_POWER = {1.0: 0.8, 0.0: 0.14, -0.5: 0.03, -1.0: 0.03}
 _MOST_READINGS = 400
 
 
@@ -58,23 +59,37 @@ class Limit:
 class _Bank:
     age: Floats
     value: Floats
-    exponential: Bools
+    power: Floats
     forgetting: Floats
     level_noise: Floats
     track: Track
     weight: Floats  # (readings, filters): posterior after each reading
 
 
+def _straightened(value: Floats, power: float) -> Floats:
+    return np.log(value) if power == 0 else value**power / power
+
+
+def _restored(straight: Floats, power: Floats) -> Floats:
+    """Each row by its own power. A negative power runs off to infinity in a finite time."""
+    value = straight.copy()
+    for each in np.unique(power[power != 1]):
+        its = straight[power == each]
+        logs = its if each == 0 else np.log(np.maximum(each * its, 1e-300)) / each
+        value[power == each] = np.exp(np.minimum(logs, 200))
+    return value
+
+
 def _run_bank(age: Floats, value: Floats, growth: Growth, forgetting: float | None) -> _Bank:
     age, value = thinned(age, value, _MOST_READINGS)
-    forms = {"auto": _EXPONENTIAL, "exponential": {True: 1.0}}.get(growth) if value.min() > 0 else None
-    options = [forms or {False: 1.0}, {forgetting: 1.0} if forgetting else _FORGETTING, _LEVEL_NOISE]
+    forms = {"auto": _POWER, "exponential": {0.0: 1.0}}.get(growth) if value.min() > 0 else None
+    options = [forms := forms or {1.0: 1.0}, {forgetting: 1.0} if forgetting else _FORGETTING, _LEVEL_NOISE]
     chosen, prior = np.array(list(itertools.product(*(each.items() for each in options)))).transpose(2, 1, 0)  # type: ignore[attr-defined]
-    exponential, logs = chosen[0] > 0, np.log(np.maximum(value, 1e-300))
-    tracked = track(age, np.where(exponential, logs[:, None], value[:, None]), chosen[1], chosen[2])
-    jacobian = np.outer(np.cumsum(logs * (np.arange(len(age)) > 1)), exponential)
-    weight = special.softmax(tracked.log_likelihood - jacobian + np.log(prior).sum(axis=0), axis=1)
-    return _Bank(age, value, exponential, chosen[1], chosen[2], tracked, weight)
+    straight = np.column_stack([_straightened(value, power) for power in forms])
+    tracked = track(age, np.repeat(straight, chosen.shape[1] // len(forms), axis=1), chosen[1], chosen[2])
+    jacobian = np.outer(np.cumsum(np.log(np.maximum(value, 1e-300)) * (np.arange(len(age)) > 1)), chosen[0] - 1)
+    weight = special.softmax(tracked.log_likelihood + jacobian + np.log(prior).sum(axis=0), axis=1)
+    return _Bank(age, value, chosen[0], chosen[1], chosen[2], tracked, weight)
 
 
 def _paths(bank: _Bank, ages: Floats, direction: float, particles: int, rng: np.random.Generator) -> Floats:
@@ -94,9 +109,7 @@ def _paths(bank: _Bank, ages: Floats, direction: float, particles: int, rng: np.
     slopes = slope + np.cumsum(turns, axis=1) - turns / 2
     slopes = np.where(direction * slope > 0, direction * np.abs(slopes), slopes)
     paths = level + np.cumsum(slopes * steps + sd * np.sqrt(bank.level_noise[each, None]) * jitters, axis=1)
-    logarithmic = bank.exponential[each]
-    paths[logarithmic] = np.exp(np.minimum(paths[logarithmic], 200))
-    return paths
+    return _restored(paths, bank.power[each])
 
 
 @dataclass(frozen=True)
@@ -134,8 +147,8 @@ class TrendModel:
             age, value = series.column(limit.indicator)
             if (kept := ~wild(age, value)).sum() >= FEWEST_READINGS:
                 bank = _run_bank(age[kept], value[kept], self.growth, self.forgetting)
-                levels = np.where(bank.exponential, np.exp(np.minimum(bank.track.level, 200)), bank.track.level)
-                slopes = bank.track.slope / bank.track.spacing * np.where(bank.exponential, levels, 1)
+                levels = np.minimum(_restored(bank.track.level.T, bank.power).T, 2 * np.abs(bank.value).max())
+                slopes = bank.track.slope / bank.track.spacing * np.abs(levels) ** (1 - bank.power)
                 level, slope = ((bank.weight * each).sum(axis=1) for each in (levels, slopes))
                 found.append(
                     {"indicator": limit.name, "age": bank.age, "observed": bank.value, "level": level, "slope": slope}

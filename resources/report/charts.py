@@ -61,6 +61,7 @@ def bars(name: str, x: ArrayLike, y: ArrayLike, series: int = 0) -> Trace:
 
 def axis(title: str, **more: Any) -> dict[str, Any]:
     more |= {"tickmode": "array"} if "tickvals" in more else {}
+    more |= {"minorloglabels": "complete"} if more.get("type") == "log" else {}
     return {"title": {"text": text(title)}, **more}
 
 

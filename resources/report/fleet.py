@@ -63,6 +63,7 @@ def fleet_page(results: Results) -> dict[str, Any]:
         "sortie_count": store.value("SELECT count(*) FROM sortie_plan"),
         "spares": results.grouped("FROM spares_plan ORDER BY part_number, month", "part_number"),
         "part_numbers": results.choices.values(),
+        "has_map": store.value("SELECT count(*) FROM mission_map"),
         "freshness": results.rows("freshness"),
         "rejected": store.records(f"FROM files WHERE status = 'rejected' ORDER BY path LIMIT {_MOST_ROWS}"),
         "rejected_count": store.value("SELECT count(*) FROM files WHERE status = 'rejected'"),

@@ -4,17 +4,20 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 import time
 import urllib.request
 from contextlib import suppress
+from pathlib import Path
 
 import dagster as dg
 import pytest
-from fleets import COMMAND, assert_same_results, free_port, results, table
+from fleets import COMMAND, assert_same_results, free_port, results, table, write
 from playwright.sync_api import sync_playwright
 
 from pipelines.definitions import build_definitions
 from resources.errors import FleetError
+from resources.fleet import open_fleet
 
 
 @pytest.fixture
@@ -113,3 +116,27 @@ def test_a_backfill_launched_in_the_browser_ends_in_a_new_warehouse(copy, instan
             page.get_by_role("dialog").get_by_role("button", name=button, exact=True).click()
         assert finished_backfill(instance) == "COMPLETED_SUCCESS"
     assert len(table(copy, "FROM flights")) == flights - 1
+
+
+_ONE_TAIL = """
+import pathlib, sys
+import dagster as dg
+from test_dagster import materialise
+
+folder = pathlib.Path(sys.argv[1])
+with dg.DagsterInstance.from_config(str(folder / ".state/dagster")) as instance:
+    materialise(folder, instance, "system_rul", partition_key=sys.argv[2])
+"""
+
+
+def test_two_tails_rematerialised_at_once_both_get_the_edited_tree(copy):
+    write(copy, "systems/pair.toml", 'top = "t"', 'gates.t = { all = ["STAB1", "STAB2"] }')
+    tests = Path(__file__).parent
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, [tests, tests.parent]))}
+    runs = [subprocess.Popen([sys.executable, "-c", _ONE_TAIL, copy, tail], env=environment) for tail in ("T01", "T03")]
+    assert [each.wait() for each in runs] == [0, 0]
+    with open_fleet(copy) as fleet:
+        assert fleet.store.column("SELECT tail_number FROM system_rul WHERE system = 'pair' ORDER BY 1") == [
+            "T01",
+            "T03",
+        ]

@@ -54,8 +54,15 @@ def test_linear_drift_is_forecast_within_12_percent_and_covered(rng):
     assert coverage >= 0.85
 
 
-@pytest.mark.parametrize(("shape", "threshold"), [(lambda t: 50 - 0.2 * t, 10), (lambda t: np.exp(t / 50), np.exp(4))])
-def test_falling_and_exponential_indicators_with_gaps_and_outliers(rng, shape, threshold):
+@pytest.mark.parametrize(
+    ("shape", "threshold"),
+    [
+        (lambda t: 50 - 0.2 * t, 10),
+        (lambda t: np.exp(t / 50), np.exp(4)),
+        (lambda t: (1 - t / 260) ** -2, (60 / 260) ** -2),
+    ],
+)
+def test_falling_exponential_and_crack_like_indicators_with_gaps_and_outliers(rng, shape, threshold):
     age = np.sort(np.r_[rng.uniform(0, 60, 40), rng.uniform(90, 140, 40)])
     value = shape(age) * rng.normal(1, 0.01, 80)
     value[[20, 61, 79]] *= [3, 0.1, 2]
