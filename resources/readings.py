@@ -11,6 +11,7 @@ from fleetlife.arrays import Floats, Ints
 from fleetlife.condition.readings import Readings, Series
 from fleetlife.history import Unit
 from resources.fleet import Fleet
+from resources.intake.measurements import indicator_key
 from resources.part_settings import PartSettings
 
 DAMAGE = "DAMAGE"
@@ -63,10 +64,10 @@ def _unit(rows: pd.DataFrame, part: PartSettings) -> Unit:
 
 def _columns(names: list[str], part: PartSettings, faults: list[str]) -> tuple[list[str], list[str]]:
     """The health indicators and the operating conditions."""
-    spelling = {name.upper(): name for name in names}
+    spelling = {indicator_key(name): name for name in names}
 
     def found(wanted: list[str]) -> list[str]:
-        return [spelling[key] for key in dict.fromkeys(name.strip().upper() for name in wanted) if key in spelling]
+        return [spelling[key] for key in dict.fromkeys(map(indicator_key, wanted)) if key in spelling]
 
     conditions = found(part.conditions)
     health = [name for name in found(faults or part.indicators or names) if name not in conditions]

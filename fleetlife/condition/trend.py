@@ -84,7 +84,7 @@ def _run_bank(age: Floats, value: Floats, growth: Growth, forgetting: float | No
     age, value = thinned(age, value, _MOST_READINGS)
     forms = {"auto": _POWER, "exponential": {0.0: 1.0}}.get(growth) if value.min() > 0 else None
     options = [forms := forms or {1.0: 1.0}, {forgetting: 1.0} if forgetting else _FORGETTING, _LEVEL_NOISE]
-    chosen, prior = np.array(list(itertools.product(*(each.items() for each in options)))).transpose(2, 1, 0)  # type: ignore[attr-defined]
+    chosen, prior = np.array(list(itertools.product(*(each.items() for each in options)))).transpose(2, 1, 0)
     straight = np.column_stack([_straightened(value, power) for power in forms])
     tracked = track(age, np.repeat(straight, chosen.shape[1] // len(forms), axis=1), chosen[1], chosen[2])
     jacobian = np.outer(np.cumsum(np.log(np.maximum(value, 1e-300)) * (np.arange(len(age)) > 1)), chosen[0] - 1)

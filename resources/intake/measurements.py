@@ -1,6 +1,7 @@
 """The open-ended columns of a table of readings: one for each indicator, or one for each sample of a test signal."""
 
 import re
+from collections import Counter
 from collections.abc import Collection
 
 import numpy as np
@@ -13,9 +14,14 @@ from resources.intake.results import Unreadable
 from resources.intake.sheets import Sheet
 from resources.intake.source import Source
 
-_SAMPLE = re.compile(r"(?i)(s|t|sample)?[ _=]?\d+([.,]\d+)?(e-?\d+)?")
+_SAMPLE = re.compile(r"(?i)(?:s|t|sample)?[ _=]?(\d+(?:[.,]\d+)?(?:e-?\d+)?)")
 _NOT_INDICATORS = (*TAIL, *aliases("position, pos, line, row, index, id, work order"))
 _INDICATOR_NAMES = aliases("indicator, parameter, sensor, signal, metric, measurement, channel, name")
+
+
+def indicator_key(name: str) -> str:
+    """`Inner Race` is `inner_race`. transforms/readings.sql folds them alike."""
+    return name.strip().upper().replace(" ", "_")
 
 
 def numeric_columns(source: Source, sheet: Sheet, columns: list[int]) -> dict[int, Floats]:
@@ -46,7 +52,8 @@ def with_indicators(source: Source, sheet: Sheet, table: pa.Table, taken: Collec
     others = [n for n, name in enumerate(sheet.header) if n not in taken and name and fold(name) not in _NOT_INDICATORS]
     values = _readings(source, sheet, others)
     names = [sheet.header[n] for n in values]
-    if repeated := [name for name in names if [each.upper() for each in names].count(name.upper()) > 1]:
+    keys = Counter(map(indicator_key, names))
+    if repeated := [name for name in names if keys[indicator_key(name)] > 1]:
         raise Unreadable(f"there are two columns {repeated[0]!r}; rename one", sheet.header_line)
     if len(sheet.lines) and not values:
         raise Unreadable("it has no column of numbers beside the age, so no indicator", sheet.header_line)
@@ -60,11 +67,13 @@ def with_indicators(source: Source, sheet: Sheet, table: pa.Table, taken: Collec
 
 
 def sample_columns(sheet: Sheet) -> list[int]:
-    return [n for n, name in enumerate(sheet.header) if _SAMPLE.fullmatch(name)]
+    """In the order of their numbers, since a tool that sorts columns puts s10 before s2."""
+    found = {n: match for n, name in enumerate(sheet.header) if (match := _SAMPLE.fullmatch(name))}
+    return sorted(found, key=lambda n: float(found[n][1].replace(",", ".")))
 
 
 def with_samples(source: Source, sheet: Sheet, table: pa.Table, taken: Collection[int]) -> pa.Table:
-    """A row for each test, with its samples in the order of the columns."""
+    """A row for each test, with its samples."""
     if len(columns := sample_columns(sheet)) < 2:
         raise Unreadable("it has no samples; head their columns s0, s1, s2 and so on", sheet.header_line)
     values = _readings(source, sheet, columns)

@@ -53,14 +53,11 @@ def read_training_set(data: bytes, name: str, options: IntakeOptions) -> Trainin
     if sheet.ragged:
         raise Unreadable.of(sheet.ragged)
     verdict, samples = next(n for n, each in enumerate(sheet.header) if fold(each) in _VERDICT), sample_columns(sheet)
-    faults = [
-        n
-        for n, each in enumerate(sheet.header)
-        if each and n not in {verdict, *samples} and fold(each) not in _NOT_FAULTS
-    ]
+    columns = [n for n, each in enumerate(sheet.header) if each and n != verdict and fold(each) not in _NOT_FAULTS]
+    values = numeric_columns(source, sheet, columns)
+    faults = sorted(values.keys() - set(samples))  # a column of text is a remark
     if len(samples) < 2 or not faults:
         raise Unreadable("it needs a column for each fault, and samples headed s0, s1, s2 and so on", sheet.header_line)
-    values = numeric_columns(source, sheet, [*faults, *samples])
     for n in [*faults, *samples]:
         if (gaps := np.flatnonzero(~np.isfinite(values.get(n, np.full(len(sheet.lines), np.nan))))).size:
             raise Unreadable.of([sheet.fault(gaps[0], n, "is no number")])

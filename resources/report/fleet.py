@@ -41,7 +41,7 @@ def fleet_page(results: Results) -> dict[str, Any]:
     horizons = sorted(set(results.settings.report.horizons_days))
     aircraft, middle = _ranked(results, horizons, unit), (len(horizons) - 1) // 2
     newest = run["newest_record"]
-    days_old = (datetime.now(UTC).replace(tzinfo=None) - newest).days if newest else None
+    days_old = (datetime.now(UTC).replace(tzinfo=None) - newest).days if newest else 0
     live = newest and not run["simulated"] and run["as_of"] >= newest
     return {
         "aircraft": aircraft,

@@ -63,4 +63,4 @@ def doubts(status: str | None) -> list[tuple[str, str]]:
     return [(_LABELS.get(flag, flag.replace("_", " ")), MEANINGS[flag]) for flag in flags]
 
 
-FILTERS: dict[str, Callable[..., Any]] = {each.__name__: each for each in (number, figure, percent, level, day, doubts)}  # type: ignore[attr-defined]
+FILTERS: dict[str, Callable[..., Any]] = {each.__name__: each for each in (number, figure, percent, level, day, doubts)}

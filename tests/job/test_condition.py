@@ -262,3 +262,13 @@ def test_the_real_bearing_that_failed_raises_the_first_alarm(public_data, tmp_pa
     assert serial == "Bearing 1"
     # Its damage first shows at about 88 h, and the test ended at 163.5 h.
     assert 88 < (raised_at - degradation.START) / pd.Timedelta(hours=1) < 163
+
+
+def test_an_indicator_keeps_its_identity_when_respelt_and_samples_their_order(tmp_path):
+    fit(tmp_path, "1")
+    for day, name in enumerate(["inner_race", "Inner Race"], 2):
+        write(tmp_path, f"inbox/indicators/{day}.csv", f"part,serial,date,{name}", f"X,1,2024-01-0{day},{day}")
+    write(tmp_path, "inbox/test_signals/t.csv", "part,serial,date,s1,s10,s2", "X,1,2024-01-02,1,10,2")
+    with run_in_memory(tmp_path, health_history) as store:
+        assert store.rows("SELECT indicator, count(*) FROM readings GROUP BY 1") == [("Inner Race", 2)]
+        assert store.value("SELECT samples FROM inbox.test_signals") == [1, 2, 10]

@@ -1,7 +1,8 @@
 -- Part numbers, signals and indicators in fleet.toml, and positions in fault trees, are in the records.
 WITH known AS (
     SELECT kind, folded FROM work.spellings UNION SELECT DISTINCT 'signal', upper(signal) FROM flight_moments
-    UNION SELECT DISTINCT 'indicator', upper(indicator) FROM readings
+    UNION SELECT DISTINCT 'indicator', unnest([replace(upper(indicator), ' ', '_'), replace(upper(indicator), '_', ' '), upper(indicator)])
+    FROM (SELECT DISTINCT indicator FROM readings)
 )
 SELECT path, 'warning' AS severity, CASE kind
     WHEN 'part' THEN format('No register has part number {}, so its settings do nothing. Check its spelling.', name)
