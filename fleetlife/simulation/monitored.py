@@ -88,7 +88,8 @@ def gearbox_bearings(flights: pd.DataFrame, rng: np.random.Generator) -> Tables:
 def tested_actuator(flights: pd.DataFrame, rng: np.random.Generator) -> Tables:
     """An electromechanical actuator on the first aircraft, tested every third flight, at 85% of its life."""
     register = _fitted_throughout(ACTUATOR, "EMA", flights)[:1]
-    rows, flown = (each[::3] for each in _after_each(register.iloc[0], flights))
+    rows, flown = _after_each(register.iloc[0], flights)
+    rows, flown = rows[::3], flown[::3]
     [run] = runs_to_failure(1, rng)
     faults = np.column_stack([np.interp(0.85 * run.life_hours * flown, run.hours, each) for each in run.faults.T])
     samples = pd.DataFrame(actuator.recorded_signals(faults, rng).round(3), index=rows.index).add_prefix("s")
