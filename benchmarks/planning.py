@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from assets.maintenance import maintenance_plan
 from assets.stage import run_through
-from benchmarks.simulated import fleet_in_memory
+from benchmarks.simulated import fleet_in_memory, put_tables
 from fleetlife.arrays import generator_for
 from fleetlife.simulation import Scenario, SimulatedFleet, simulate_fleet
 from fleetlife.simulation.fleet import ACTUATOR, FIRST_DAY, shop_records
@@ -70,9 +70,8 @@ class Trial:
 
     def plan(self, fleet: Fleet, shop: Maintenance, day: int) -> None:
         """The nightly stages, on the records as they stand that night."""
-        for kind, table in zip(("registers", "removals"), shop_records([shop], self.tails), strict=True):
-            fleet.store.execute(f"DELETE FROM inbox.{kind}")
-            fleet.store.insert(f"inbox.{kind}", table.assign(path=kind, line=table.index + 2))
+        register, removals = shop_records([shop], self.tails)
+        put_tables(fleet.store, registers=register, removals=removals)
         night = (FIRST_DAY + np.timedelta64(24 * day + 23, "h")).item()
         run_through(replace(fleet, as_of=night), maintenance_plan, read_inbox=False)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fleetlife.moments import moments
 from fleetlife.profiles import altitude_profile
@@ -15,7 +16,7 @@ from resources import ledger
 from resources.fleet import Fleet
 from resources.intake import FileResult, RecordedFlight
 from resources.settings import Settings
-from resources.store import memory_store
+from resources.store import Store, memory_store
 
 
 def recordings(simulated: SimulatedFleet) -> Iterator[RecordedFlight]:
@@ -36,6 +37,13 @@ def recordings(simulated: SimulatedFleet) -> Iterator[RecordedFlight]:
         )
 
 
+def put_tables(store: Store, **tables: pd.DataFrame) -> None:
+    """In place of what the inbox held of each kind."""
+    for kind, table in tables.items():
+        store.execute(f"DELETE FROM inbox.{kind}")
+        store.insert(f"inbox.{kind}", table.assign(path=kind, line=table.index + 2))
+
+
 @contextmanager
 def fleet_in_memory(simulated: SimulatedFleet, **settings: Any) -> Iterator[Fleet]:
     """Its inbox is read already: run stages on it with `read_inbox=False`."""
@@ -48,6 +56,5 @@ def fleet_in_memory(simulated: SimulatedFleet, **settings: Any) -> Iterator[Flee
             "removals": simulated.removals,
             "flight_hours": simulated.flight_hours,
         }
-        for kind, table in tables.items():
-            store.insert(f"inbox.{kind}", table.assign(path=kind, line=table.index + 2))
+        put_tables(store, **tables)
         yield Fleet(Path("simulated"), Settings(**settings), {}, store)

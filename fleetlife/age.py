@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleetlife.arrays import Floats
-from fleetlife.forecast import Prediction
+from fleetlife.forecast import Prediction, survival_along
 from fleetlife.hazard_zones import HazardZone
 from fleetlife.history import UNITS, Lives, Unit
 from fleetlife.outlook import Outlook
@@ -53,15 +52,6 @@ def fit_age_model(lives: Lives, unit: Unit, rng: np.random.Generator, prior: Wei
     )
 
 
-def _weibull_survival(draws: HazardZone, ages: Floats) -> Floats:
-    """(draws, ages), given the first age. Acuña's law in closed form, since age only rises."""
-    log_hazard = (np.log(np.maximum(ages, 1e-300)) - draws.location[:, None]) / draws.spread[:, None]
-    # The limits keep exp from overflow and underflow, which are slow.
-    hazard = np.exp(np.clip(log_hazard, -600, 600, out=log_hazard), out=log_hazard)
-    log_survival = np.where(hazard[:, :1] < 1e200, np.maximum(hazard[:, :1] - hazard, -60), -60 * (ages > ages[0]))
-    return np.exp(log_survival, out=log_survival)
-
-
 @dataclass(frozen=True)
 class AgeMethod:
     model: AgeModel
@@ -76,7 +66,8 @@ class AgeMethod:
         ages = self.lives.age[life, UNITS.index(model.unit)] + outlook.ahead(model.unit)
         if not np.isfinite(ages).all():
             return Prediction(None, ("age_unknown",))
-        survival = _weibull_survival(model.draws, ages)
+        paths = np.broadcast_to(ages, (len(model.draws.family), len(ages)))
+        survival = survival_along(paths, model.draws, outlook.steps)
         outlasts_records = np.interp(model.oldest_life, ages, survival.mean(axis=0)) > 0.5
         doubts = {"beyond_experience": ages[0] > model.oldest_removal, "extrapolated": outlasts_records}
         return Prediction(survival, tuple(flag for flag, raised in doubts.items() if raised))

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleetlife.arrays import Floats
+from fleetlife.arrays import Floats, Ints
 from fleetlife.condition.boosting import BoostedTrees, fit_boosted_trees
 from fleetlife.condition.growth_curves import GrowthCurves, fit_growth_curves
 from fleetlife.condition.learned_features import Features, fit_features
@@ -50,13 +50,16 @@ def _inputs(features: Features, curves: GrowthCurves, series: Series, rows: slic
     return np.c_[features(series)[rows], 4 * curves(series.age / features.life, features.filled(series), rows, _REACH)]
 
 
-def _fit_curves(readings: Readings, features: Features, among: np.ndarray) -> GrowthCurves:
-    worn = [n for n in np.flatnonzero(among & readings.wore_out) if len(readings.series[n]) >= FEWEST_READINGS]
-    ages, filled = (
-        [readings.series[n].age / features.life for n in worn],
-        [features.filled(readings.series[n]) for n in worn],
-    )
-    return fit_growth_curves(ages, filled, readings.end[worn] / features.life)
+def _fit_curves(readings: Readings, features: Features, folds: Ints) -> tuple[GrowthCurves, list[GrowthCurves]]:
+    """From all worn lives, and from those outside each fold."""
+    worn = np.array([n for n in np.flatnonzero(readings.wore_out) if len(readings.series[n]) >= FEWEST_READINGS])
+    filled = {n: features.filled(readings.series[n]) for n in worn}
+
+    def fit(lives: Ints) -> GrowthCurves:
+        ages = [readings.series[n].age / features.life for n in lives]
+        return fit_growth_curves(ages, [filled[n] for n in lives], readings.end[lives] / features.life)
+
+    return fit(worn), [fit(worn[folds[worn] != number]) for number in range(_FOLDS)]
 
 
 @dataclass(frozen=True)
@@ -147,7 +150,7 @@ def fit_learned(readings: Readings, rng: np.random.Generator) -> LearnedModel:
     )
     # A life's inputs come from curves that have not seen it, as a flying part's will.
     folds = readings.folds(_FOLDS)
-    *unseen, curves = (_fit_curves(readings, features, folds != number) for number in range(_FOLDS + 1))
+    curves, unseen = _fit_curves(readings, features, folds)
     inputs = np.concatenate(
         [_inputs(features, unseen[folds[n]], readings.series[n], its) for n, its in enumerate(chosen) if len(its)]
     )

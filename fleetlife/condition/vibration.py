@@ -109,9 +109,8 @@ class VibrationModel:
         # The steady-state Kalman variances; the median of three has about half the variance of one reading.
         noise = 2 * now["noise_variance"] * np.array([alpha * (1 - alpha), beta * (alpha - beta / 2)])
         # Under the critical value the slope is noise, and only the design life is left to go by.
-        if (
-            nominal := bool(now["level"] < CRITICAL)
-        ) and self.tracker.design_life >= _NO_DESIGN_LIFE * self.tracker.spacing:
+        nominal = bool(now["level"] < CRITICAL)
+        if nominal and self.tracker.design_life >= _NO_DESIGN_LIFE * self.tracker.spacing:
             return Prediction(None, ("no_degradation",))
         draws = rng.standard_normal((4, self.particles))
         level = np.clip(now["level"] + np.sqrt(noise[0]) * draws[0], 1e-3, 1)
