@@ -48,7 +48,7 @@ def test_two_runs_at_once_recover_from_a_killed_one_which_does_not_stay_started(
         with pytest.raises(subprocess.TimeoutExpired):
             killed.wait(0.05)
     killed.kill()
-    killed.wait()
+    assert killed.wait() == -signal.SIGKILL
     assert (tiny / "warehouse.duckdb").read_bytes() == published
     both = [subprocess.Popen([*COMMAND, "run", tiny]) for _ in range(2)]
     assert [each.wait() for each in both] == [0, 0]

@@ -14,7 +14,8 @@ from resources.trees import load_systems
         ("[forcast]\nparticles = 500", "line 1: forcast: unknown key; did you mean forecast"),
         (
             '# method = "age"\n[parts."A.1"]\n\nmethod = "magic"',
-            "line 4: parts.A.1.method: Input should be 'auto', 'age', 'usage', 'trend'",
+            "line 4: parts.A.1.method: Input should be 'auto', 'age', 'usage', 'trend', 'vibration', 'damage_bands', "
+            "'learned' or 'adaptive', not 'magic'",
         ),
         ("[parts.A]\nmin_flights = 1\n[parts.B]\nmin_flights = -1", "line 4: parts.B.min_flights"),
         ("[parts.A]\nprior = { shap = 2, design_life_hours = 9 }", "did you mean shape"),

@@ -40,7 +40,9 @@ def test_a_copy_alone_holds_the_contract_with_every_column_described(ran, tmp_pa
     )
     assert relations["comment"].notna().all()
     empty = {name for name in relations["table_name"] if table(tmp_path, f"FROM {name} LIMIT 1").empty}
-    assert not empty & {*CONTRACT, "what_if", "spares_plan", "system_events", "removal_calendar"} - {"data_issues"}
+    of_readings = {"readings", "test_signals", "signal_models", "condition_models", "method_scores", "health_history"}
+    of_backtests = {"backtest_scores", "backtest_forecasts", "backtest_projections"}
+    assert empty == {"data_issues", "alerts", "sortie_plan", *of_readings, *of_backtests}
 
 
 def test_the_file_has_the_storage_version_of_duckdb_1_0(ran):

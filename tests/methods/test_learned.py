@@ -38,7 +38,7 @@ def test_late_in_life_it_is_sharp_and_calibrated(model, rng):
     parts = [pump(rng, life, life * rng.uniform(0.6, 0.95)) for life in lives]
     true = lives - [each.age[-1] for each in parts]
     low, median, high = np.array([quantiles(model, each, rng) for each in parts]).T
-    assert np.median(np.abs(median / true - 1)) < 0.2
+    assert np.median(np.abs(median / true - 1)) < 0.15
     assert 0.8 < ((low < true) & (true < high)).mean() < 0.99
 
 
