@@ -6,10 +6,10 @@ from typing import Any
 import dagster as dg
 
 import sql
+from assets.forecasts.systems import system_rul
 from assets.inbox import hums_recordings
-from assets.report import key_plots
+from assets.publishing.report import key_plots
 from assets.stage import Stage
-from assets.systems import system_rul
 from resources.fleet import Fleet
 from sql.catalog import relations
 

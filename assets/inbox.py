@@ -3,8 +3,8 @@
 from datetime import datetime
 
 from assets.stage import INBOX, Metadata, stage
-from resources import ledger
 from resources.fleet import Fleet
+from resources.store import ledger
 
 
 @stage(INBOX, own_transactions=True)

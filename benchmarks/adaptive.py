@@ -10,8 +10,14 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from fleetlife.adaptive import FEWEST_READINGS, AdaptiveForecast, SignalModel, remaining_life, train_signal_model
 from fleetlife.arrays import Floats, generator_for
+from fleetlife.methods.adaptive import (
+    FEWEST_READINGS,
+    AdaptiveForecast,
+    SignalModel,
+    remaining_life,
+    train_signal_model,
+)
 from fleetlife.simulation import actuator
 from fleetlife.simulation.actuator_runs import Run, runs_to_failure
 

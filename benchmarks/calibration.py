@@ -10,17 +10,18 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from assets.backtest import projection_scores
-from assets.parts import part_rul
+from assets.forecasts.parts import part_rul
+from assets.publishing.backtest import projection_scores
+from assets.publishing.trials import ProjectionCheck, projection_checks, rewind, rivals_of
 from assets.stage import run_through
-from assets.trials import ProjectionCheck, projection_checks, rewind, rivals_of
-from benchmarks.simulated import fleet_in_memory
-from fleetlife import acuna, metrics
-from fleetlife.scoring import LEVELS
+from fleetlife.evaluation import metrics
+from fleetlife.evaluation.scoring import LEVELS
 from fleetlife.simulation import Scenario, simulate_fleet
 from fleetlife.simulation.fleet import ACTUATOR
+from fleetlife.survival import acuna
 from resources.fleet import Fleet
 from resources.forecasts import FleetForecasts
+from tests.support.simulated import fleet_in_memory
 
 _MANY = Scenario(aircraft=30, actuators=3, days=800, ecs=False, noise_signals=8, life_flights=240)
 _FEW = Scenario(

@@ -10,17 +10,17 @@ import duckdb
 import numpy as np
 import pandas as pd
 
-from assets.parts import part_rul
+from assets.forecasts.parts import part_rul
 from assets.stage import run_through
 from examples import cmapss, degradation
-from fleetlife import metrics
-from fleetlife.condition.readings import Readings, Series
-from fleetlife.condition.trend import fit_trend
-from fleetlife.condition.vibration import CRITICAL, fit_baseline
-from fleetlife.horizon import step_grid, time_to_risk
-from fleetlife.scoring import LEVELS
+from fleetlife.evaluation import metrics
+from fleetlife.evaluation.scoring import LEVELS
+from fleetlife.flying.horizon import step_grid, time_to_risk
+from fleetlife.methods.condition.series import Readings, Series
+from fleetlife.methods.trend.model import fit_trend
+from fleetlife.methods.vibration.model import CRITICAL, fit_baseline
 from resources.fleet import open_fleet
-from resources.publish import WAREHOUSE
+from resources.outputs.warehouse import WAREHOUSE
 
 _CAP = 125
 

@@ -9,13 +9,13 @@ import numpy as np
 from scipy import stats
 
 from benchmarks.timing import Figure, seconds
-from fleetlife import acuna
 from fleetlife.arrays import Floats
-from fleetlife.hazard_zones import HazardZone
-from fleetlife.increments import DEFAULT_FAMILIES, POOL_SIZE, Families, donor_flights, fit_increment_law
-from fleetlife.moments import moments
-from fleetlife.projection import draw_future, project
+from fleetlife.flying.increments import DEFAULT_FAMILIES, POOL_SIZE, Families, donor_flights, fit_increment_law
+from fleetlife.flying.projection import draw_future, project
+from fleetlife.signals.moments import moments
 from fleetlife.simulation.flying import MISSIONS, Habits, fly
+from fleetlife.survival import acuna
+from fleetlife.survival.hazard_zones import HazardZone
 
 _PARTICLES, _FLIGHTS = 1000, 330
 _INCREMENT, _ZONE = (1.0, 0.3), (280.0, 15.0)  # mean and sd

@@ -15,14 +15,14 @@ from pathlib import Path
 import dagster as dg
 import numpy as np
 
-from benchmarks.simulated import recordings
 from benchmarks.timing import Figure, seconds
 from fleetlife.simulation import Scenario, SimulatedFleet, simulate_fleet
-from resources import ledger
 from resources.demo import write_records, write_tables
 from resources.fleet import open_fleet
-from resources.inbox import HUMS, stamp
 from resources.intake import FileResult, reading_fingerprint
+from resources.intake.inbox import HUMS, stamp
+from resources.store import ledger
+from tests.support.simulated import recordings
 
 PAPER = Scenario(aircraft=22, actuators=3, days=1450, ecs=False, noise_signals=45, life_flights=600)
 _SETTINGS = 'hums.derived.work = "stab_position * hinge_moment"\nparts."*".excluded_codes = ["FOD"]\n'

@@ -12,15 +12,15 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from assets.maintenance import maintenance_plan
+from assets.planning.maintenance import maintenance_plan
 from assets.stage import run_through
-from benchmarks.simulated import fleet_in_memory, put_tables
 from fleetlife.arrays import generator_for
 from fleetlife.simulation import Scenario, SimulatedFleet, simulate_fleet
 from fleetlife.simulation.fleet import ACTUATOR, FIRST_DAY, shop_records
 from fleetlife.simulation.maintenance import Maintenance
 from fleetlife.simulation.thresholds import threshold_law
 from resources.fleet import Fleet
+from tests.support.simulated import fleet_in_memory, put_tables
 
 HISTORY_DAYS, TRIAL_DAYS, REVIEW_DAYS, TURNAROUND_DAYS = 420, 420, 14, 60
 SCENARIO = Scenario(aircraft=18, actuators=2, days=HISTORY_DAYS + TRIAL_DAYS, ecs=False, life_flights=140)

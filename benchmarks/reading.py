@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from assets.assembly import flights
+from assets.assembly.flights import flights
 from assets.stage import run_through
 from benchmarks.timing import Figure, seconds
 from resources.fleet import open_fleet
-from resources.publish import WAREHOUSE, publish
+from resources.outputs.warehouse import WAREHOUSE, publish
 
 _FIRST_DAY = date(2020, 1, 1)
 _DISTINCT_FILES = 4

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from assets.missions import mission_types
+from assets.missions.types import mission_types
 from assets.stage import run_through
 from resources.fleet import open_fleet
-from resources.history import load_profiles
+from resources.store.history import load_profiles
 
 
 def write_tracks(tracks: Path, fleet: Path) -> None:

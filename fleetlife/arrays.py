@@ -5,12 +5,17 @@ import hashlib
 import numpy as np
 from numpy.typing import NDArray
 
+from fleetlife.identifiers import folded
+
 Floats = NDArray[np.floating]
 Ints = NDArray[np.integer]
 Bools = NDArray[np.bool_]
 
 
 def generator_for(seed: int, *names: str) -> np.random.Generator:
-    """A stream of its own for each name, so that one aircraft's numbers do not depend on which others ran."""
-    digest = hashlib.sha256(repr(names).encode()).digest()
+    """A stream of its own for each name, so that one aircraft's numbers do not depend on which others ran.
+
+    Names are folded, so the numbers do not depend on their spelling either.
+    """
+    digest = hashlib.sha256(repr(tuple(map(folded, names))).encode()).digest()
     return np.random.default_rng([seed, int.from_bytes(digest[:16])])

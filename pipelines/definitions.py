@@ -8,13 +8,13 @@ from pathlib import Path
 
 import dagster as dg
 
-from assets.backtest import backtest
+from assets.forecasts.systems import system_rul
 from assets.graph import TAILS, as_asset
 from assets.inbox import hums_recordings
-from assets.report import report
+from assets.publishing.backtest import backtest
+from assets.publishing.report import report
+from assets.publishing.warehouse import warehouse
 from assets.stage import Stage
-from assets.systems import system_rul
-from assets.warehouse import warehouse
 from pipelines.partitions import months
 from pipelines.sensors import failure_sensor, freshness_sensor, inbox_sensor
 from pipelines.training import training_job

@@ -6,7 +6,7 @@ from pathlib import Path
 import dagster as dg
 import duckdb
 
-from resources.publish import WAREHOUSE
+from resources.outputs.warehouse import WAREHOUSE
 
 _YEARS_BEFORE_A_FIRST_RUN = 5
 

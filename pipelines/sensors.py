@@ -6,10 +6,10 @@ from pathlib import Path
 
 import dagster as dg
 
-from resources.inbox import inputs_fingerprint
+from resources.intake.inbox import inputs_fingerprint
 from resources.notices import notify
-from resources.publish import WAREHOUSE
-from resources.settings import ScheduleSettings
+from resources.outputs.warehouse import WAREHOUSE
+from resources.settings.running import ScheduleSettings
 
 _RUNNING, _STOPPED = dg.DefaultSensorStatus.RUNNING, dg.DefaultSensorStatus.STOPPED
 

@@ -2,7 +2,7 @@
 
 import dagster as dg
 
-from assets.training import train
+from assets.condition.training import train
 
 TRAINING = "train_signal_model"
 

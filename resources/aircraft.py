@@ -6,10 +6,10 @@ from datetime import datetime
 from typing import Any
 
 from fleetlife.arrays import Floats
-from fleetlife.fault_tree import FaultTree
-from fleetlife.forecast import Forecaster, PartForecast
+from fleetlife.flying.outlook import Outlook
 from fleetlife.history import Flights
-from fleetlife.outlook import Outlook
+from fleetlife.methods.prediction import Forecaster, PartForecast
+from fleetlife.trees.fault_tree import FaultTree
 from resources.settings import Settings
 
 RECORD_FLAGS = ("record_conflict", "rejected_records", "stale_records", "age_estimated", "unfamiliar_readings")
@@ -56,7 +56,7 @@ class AircraftForecasts:
         for row in its.installed:
             name = f"{row['part_number']}\n{row['serial_number']}"
             forecast = self.forecasters[row["part_number"]].forecast(row["life_index"], name, outlook)
-            flags = [*forecast.flags, *(flag for flag in RECORD_FLAGS if row[flag])]
+            flags = [*forecast.flags, *row["doubts"]]
             if forecast.method == "usage" and its.off_the_map:
                 flags.append("unusual_missions")
             parts.append(InstalledPart(row, forecast, tuple(flags)))

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from fleetlife.arrays import Floats
-from fleetlife.fault_tree import FaultTree
-from fleetlife.forecast import with_paths
+from fleetlife.flying.outlook import Outlook
+from fleetlife.forecasting.systems import AIRCRAFT, SystemForecast, aircraft_tree, forecast_system
 from fleetlife.history import UNITS
-from fleetlife.outlook import Outlook
-from fleetlife.systems import AIRCRAFT, SystemForecast, aircraft_tree, forecast_system
+from fleetlife.methods.prediction import with_paths
+from fleetlife.trees.fault_tree import FaultTree
 from resources.aircraft import RECORD_FLAGS, AircraftForecasts, InstalledPart
 
 

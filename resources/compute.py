@@ -12,7 +12,7 @@ import scipy.linalg  # noqa: F401  (its BLAS must be loaded for `one_thread` to 
 from threadpoolctl import threadpool_limits
 
 from resources.errors import SettingsError
-from resources.settings import ComputeSettings
+from resources.settings.running import ComputeSettings
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")

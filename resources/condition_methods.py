@@ -5,19 +5,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fleetlife.adaptive import SignalModel
-from fleetlife.condition.adaptive import AdaptiveModel, fit_adaptive
-from fleetlife.condition.damage_bands import DamageBands, fit_damage_bands
-from fleetlife.condition.learned import LearnedModel, fit_learned
-from fleetlife.condition.readings import ConditionModel, Readings, TooLittleData
-from fleetlife.condition.trend import TrendModel, fit_trend
-from fleetlife.condition.vibration import VibrationModel, fit_vibration
+from fleetlife.methods.adaptive import SignalModel
+from fleetlife.methods.adaptive.model import AdaptiveModel, fit_adaptive
+from fleetlife.methods.condition.series import ConditionModel, Readings, TooLittleData
+from fleetlife.methods.damage_bands.model import DamageBands, fit_damage_bands
+from fleetlife.methods.damage_bands.settings import BandSettings
+from fleetlife.methods.learned.model import LearnedModel, fit_learned
+from fleetlife.methods.trend.model import TrendModel, fit_trend
+from fleetlife.methods.vibration.model import VibrationModel, fit_vibration
+from fleetlife.methods.vibration.settings import VibrationSettings
 from resources.fleet import Fleet
-from resources.part_settings import BandSettings, PartSettings, VibrationSettings
-from resources.readings import PartReadings, load_readings
+from resources.settings.parts import PartSettings
 from resources.signal_models import signal_model_of
 from resources.store import Store
-from resources.stored_models import load_models
+from resources.store.models import load_models
+from resources.store.part_readings import PartReadings, load_readings
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fleetlife.adaptive import train_signal_model
 from fleetlife.arrays import generator_for
+from fleetlife.methods.adaptive import train_signal_model
 from fleetlife.simulation import Scenario, SimulatedFleet, actuator, simulate_fleet
 from fleetlife.simulation.monitored import (
     ACTUATOR,
@@ -19,7 +19,7 @@ from fleetlife.simulation.monitored import (
 from resources.compute import one_thread
 from resources.errors import SettingsError
 from resources.fleet import Progress, silent
-from resources.inbox import HUMS
+from resources.intake.inbox import HUMS
 from resources.new_fleet import template, write_text
 from resources.signal_models import store_signal_model
 

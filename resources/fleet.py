@@ -4,18 +4,21 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from fleetlife.fault_tree import FaultTree
-from fleetlife.missions import MissionMap
+from fleetlife.flying.missions import MissionMap
+from fleetlife.planning.settings import PlanSettings
+from fleetlife.trees.fault_tree import FaultTree
 from resources.compute import Compute, one_thread
 from resources.errors import SettingsError
 from resources.pinned_map import read_pinned_map
-from resources.settings import PlanSettings, Settings, load_settings
+from resources.settings import Settings, load_settings
 from resources.store import Store, locked_store, memory_store
-from resources.trees import load_systems
+from resources.store.models import fingerprint
+from resources.tree_files.loading import load_systems
 
 # Told what is being done, how much is done and how much there is.
 Progress = Callable[[str, int, int], None]
@@ -39,6 +42,14 @@ class Fleet:
     def __post_init__(self) -> None:
         for name, value in {"timezone": self.settings.timezone, **self.settings.records.model_dump()}.items():
             self.store.execute(f"SET VARIABLE {name} = ?", [value])
+
+    @cached_property
+    def settings_fingerprint(self) -> str:
+        return self.settings.fingerprint()
+
+    @cached_property
+    def trees_fingerprint(self) -> str:
+        return fingerprint([(name, tree.top, tree.gates, tree.laws) for name, tree in self.systems.items()])
 
     def part_numbers(self) -> list[str]:
         return self.store.column("SELECT DISTINCT part_number FROM lives ORDER BY 1")

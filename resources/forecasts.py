@@ -9,24 +9,24 @@ from typing import Any, TypeVar
 import numpy as np
 
 import sql
-from fleetlife.age import AgeMethod, AgeModel
 from fleetlife.arrays import Floats
-from fleetlife.choice import Choice
-from fleetlife.condition.readings import ConditionMethod
-from fleetlife.forecast import Forecaster, Method
+from fleetlife.flying.increments import IncrementLaw, donor_flights
+from fleetlife.flying.missions import MissionMap, flights_by_type, training_count
+from fleetlife.flying.outlook import Outlook, step_size
 from fleetlife.history import Lives, Unit
-from fleetlife.increments import IncrementLaw, donor_flights
-from fleetlife.missions import MissionMap, flights_by_type, training_count
-from fleetlife.other_removals import OtherRemovals
-from fleetlife.outlook import Outlook, step_size
-from fleetlife.usage import IncrementPools, Projector, UsageMethod
-from fleetlife.wear import Terms, WearModel
+from fleetlife.methods.age.model import AgeMethod, AgeModel
+from fleetlife.methods.condition.series import ConditionMethod
+from fleetlife.methods.prediction import Forecaster, Method
+from fleetlife.methods.usage.comparison import Choice
+from fleetlife.methods.usage.projector import IncrementPools, Projector, UsageMethod
+from fleetlife.methods.usage.wear import Terms, WearModel
+from fleetlife.survival.other_removals import OtherRemovals
 from resources.aircraft import Aircraft, AircraftForecasts
 from resources.condition_methods import load_condition_models
 from resources.fleet import Fleet
-from resources.history import load_flights, load_lives
-from resources.readings import load_readings
-from resources.stored_models import load_models
+from resources.store.history import load_flights, load_lives
+from resources.store.models import load_models
+from resources.store.part_readings import load_readings
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -52,7 +52,7 @@ class FleetForecasts:
     @classmethod
     def of(cls, fleet: Fleet) -> "FleetForecasts":
         """Put together once for all the stages of a run."""
-        stages = ["increment_laws", "data_issues", "planned_sorties"]
+        stages = ["increment_laws", "record_doubts", "planned_sorties"]
         return fleet.store.remembered(cls, stages, lambda: cls(fleet))
 
     def mission(self, name: str) -> Floats:

@@ -4,7 +4,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from resources.errors import SettingsError
-from resources.inbox import HUMS
+from resources.intake.inbox import HUMS
 
 _HEADERS = {
     "registers": "part_number,serial_number,tail_number,position,installed_at,removed_at,"

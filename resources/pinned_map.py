@@ -4,12 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
-from fleetlife.missions import MissionMap
-from fleetlife.profiles import PROFILE_POINTS
+from fleetlife.flying.missions import MissionMap
+from fleetlife.signals.profiles import PROFILE_POINTS
 from resources.errors import SettingsError
 from resources.files import write_whole
 from resources.intake import decode_text
-from resources.stored_models import from_json, to_json
+from resources.store.models import from_json, to_json
 
 PINNED_MAP = "mission_map.json"
 

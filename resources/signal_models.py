@@ -8,12 +8,12 @@ from urllib.parse import quote
 
 import numpy as np
 
-from fleetlife.adaptive import SignalModel
+from fleetlife.methods.adaptive import SignalModel
 from resources.errors import SettingsError
 from resources.files import write_whole
 from resources.fleet import Fleet
-from resources.inbox import stamp
-from resources.stored_models import from_json, to_json
+from resources.intake.inbox import stamp
+from resources.store.models import from_json, to_json
 
 FORMAT = 1
 
@@ -65,3 +65,8 @@ def signal_model_of(fleet: Fleet, part_number: str) -> StoredSignalModel | None:
         raise SettingsError(f"fleet.toml asks for signal model {wanted} of {part_number}, which is not in {folder}")
     path = folder / f"{wanted or max(versions, default=0)}.json"
     return _read(path, stamp(path)) if versions else None
+
+
+def signal_models_fingerprint(fleet: Fleet) -> list[tuple[str, str]]:
+    """A version is never changed, so the names say all."""
+    return sorted((path.parent.name, path.name) for path in fleet.folder.glob("models/*/*.json"))

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 from filelock import FileLock
-from fleets import REGISTER, SMALL, fleetlife, run_night, write, write_flight, write_worn_fleet
 
 from resources.demo import write_demo
+from tests.support.fleets import REGISTER, SMALL, fleetlife, run_night, write, write_flight, write_worn_fleet
 
 gc.set_threshold(100_000)  # as the command does, for speed
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"

@@ -4,14 +4,16 @@ import re
 from pathlib import Path
 
 import pytest
-from fleets import table, write
 from pydantic import BaseModel
 
-from assets.report import report
-from resources.part_settings import BandSettings, PartSettings, VibrationSettings
+from assets.publishing.report import report
+from fleetlife.methods.damage_bands.settings import BandSettings
+from fleetlife.methods.vibration.settings import VibrationSettings
 from resources.settings import Settings, load_settings
-from resources.trees import load_systems
+from resources.settings.parts import PartSettings
+from resources.tree_files.loading import load_systems
 from sql.manual import reference
+from tests.support.fleets import table, write
 
 ROOT = Path(__file__).resolve().parents[1]
 

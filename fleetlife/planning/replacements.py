@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetlife.arrays import Bools, Floats
-from fleetlife.fault_tree import FaultTree
+from fleetlife.trees.fault_tree import FaultTree
 
 _MOST_SETS_OF_A_SIZE = 3000
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import optimize
 
 from fleetlife.arrays import Floats, Ints
-from fleetlife.fault_tree import FaultTree
+from fleetlife.trees.fault_tree import FaultTree
 
 UNASSIGNED = -1
 _MOST_ROUNDS = 20

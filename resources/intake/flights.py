@@ -3,9 +3,9 @@
 import numpy as np
 
 from fleetlife.arrays import Floats, Ints
-from fleetlife.expressions import parse_expression
-from fleetlife.moments import moments, time_weights
-from fleetlife.profiles import altitude_profile
+from fleetlife.signals.expressions import parse_expression
+from fleetlife.signals.moments import moments, time_weights
+from fleetlife.signals.profiles import altitude_profile
 from resources.intake.recorders.format import Signals
 from resources.intake.recordings import Recording, read_recordings
 from resources.intake.results import FileResult, NoData, RecordedFlight, Unreadable

@@ -7,17 +7,14 @@ from functools import cache
 from typing import Annotated, Literal, Self
 from zoneinfo import available_timezones
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from fleetlife.expressions import parse_expression
+from fleetlife.settings import Section
+from fleetlife.signals.expressions import parse_expression
 
 # Raise this when a file would be read differently, so that the ledger reads it again.
 READER_VERSION = 1
 _MISSING_VALUES = [-999, -999.25, -9999, -32768, -99999]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
 
 
 def _expression(text: str) -> str:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
-from fleetlife.expressions import parse_expression
+from fleetlife.signals.expressions import parse_expression
 from resources.intake.delimited import CUT_SHORT, read_recorder_text
 from resources.intake.measurements import numeric_columns
 from resources.intake.numbers import NOTHING

@@ -8,7 +8,8 @@ WITH numbered AS (
     WHERE part_number = $part_number AND installed_at <= $until
 )
 SELECT life_index, tail_index, coalesce(flight_index, -1) AS flight_index, hours, false AS early, flown_at
-FROM stays JOIN work.stay_flying USING (stay) LEFT JOIN work.flight_order USING (flight_id) WHERE flown_at <= $until
+FROM stays JOIN work.stay_flying USING (stay) LEFT JOIN work.flight_order USING (flight_id)
+WHERE part_number = $part_number AND flown_at <= $until
 UNION ALL
 SELECT life_index, tail_index, -1, early_hours, true, NULL FROM stays WHERE early_hours > 0
 ORDER BY ALL;

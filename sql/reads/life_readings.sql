@@ -4,7 +4,7 @@ WITH last_read AS (
     FROM readings WHERE part_number = $part_number GROUP BY serial_number, life
 ), seen AS (
     SELECT serial_number, life, total(if(flown_at > read_at, f.hours, 0)) AS hours, total(if(flown_at > read_at, f.flights, 0)) AS flights
-    FROM work.stays JOIN last_read USING (serial_number, life) JOIN work.stay_flying AS f USING (stay)
+    FROM work.stays JOIN last_read USING (serial_number, life) JOIN work.stay_flying AS f USING (stay, part_number)
     WHERE part_number = $part_number GROUP BY serial_number, life
 )
 -- A stated age may count from another origin than the life's; then only the flying records tell what came after it.

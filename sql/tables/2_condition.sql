@@ -48,14 +48,6 @@ CREATE TABLE condition_models (
     unit VARCHAR
 );
 
--- The condition-based methods that were tried for each part number, beside what they had to beat.
-CREATE TABLE method_scores (
-    part_number VARCHAR,
-    method VARCHAR,
-    log_score DOUBLE, -- Cross-validated over lives; higher is better. NULL where it was not scored.
-    reason VARCHAR -- Why it could not be fitted.
-);
-
 -- A part's health at each reading, from that reading and earlier ones, by today's model.
 CREATE TABLE health_history (
     part_number VARCHAR,

@@ -1,5 +1,4 @@
 -- Alerts with their parts' places. An acknowledgement covers the alerts of its level that had been raised by then.
-DELETE FROM alerts;
 INSERT INTO alerts BY NAME
 SELECT a.* REPLACE (coalesce(a.cleared_at, l.ended_at) AS cleared_at), i.tail_number, i.position,
     k.acknowledged_at, k.acknowledged_by, k.note, coalesce(a.cleared_at, l.ended_at, k.acknowledged_at) IS NULL AS active

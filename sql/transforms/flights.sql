@@ -39,7 +39,7 @@ WITH marked AS (
 )
 SELECT *, count(*) OVER (PARTITION BY flight_id) > 1 AS joined FROM named;
 
-INSERT INTO flights BY NAME
+INSERT INTO recorded_flights BY NAME
 SELECT flight_id, tail_number, min(started_at) AS started_at, max(ended_at) AS ended_at,
     sum(hours ORDER BY started_at) AS hours, arg_min(path, started_at) AS path
 FROM work.pieces GROUP BY flight_id, tail_number ORDER BY 3, 1;
@@ -70,7 +70,7 @@ FROM moved GROUP BY flight_id, signal;
 CREATE OR REPLACE TABLE work.profiles AS
 WITH points AS (
     SELECT flight_id, point, epoch(started_at) + (point - 0.5) / 32 * (epoch(ended_at) - epoch(started_at)) AS instant
-    FROM flights, range(1, 33) AS points(point) WHERE flight_id IN (SELECT flight_id FROM work.pieces WHERE joined)
+    FROM recorded_flights, range(1, 33) AS points(point) WHERE flight_id IN (SELECT flight_id FROM work.pieces WHERE joined)
 ), spans AS (
     SELECT flight_id, altitude_profile, epoch(started_at) AS first_second, epoch(ended_at) - first_second AS span
     FROM work.pieces WHERE joined

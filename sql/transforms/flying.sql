@@ -2,7 +2,7 @@
 INSERT INTO unrecorded_flying
 WITH recorded AS (
     SELECT tail_number, to_local(started_at, getvariable('timezone'))::DATE AS date, total(hours) AS hours, count(*) AS flights
-    FROM flights GROUP BY 1, 2
+    FROM recorded_flights GROUP BY 1, 2
 ), days AS (
     SELECT tail_number, date, coalesce(l.hours, 0) - coalesce(r.hours, 0) AS difference,
         greatest(l.flights - coalesce(r.flights, 0), 0) * sign(l.flights) AS more_flights,
@@ -26,9 +26,21 @@ WHERE difference > 0 AND share > 0 ORDER BY 1, 2;
 
 -- A logged day is taken to be flown at noon.
 CREATE OR REPLACE TABLE work.flying AS
-SELECT tail_number, started_at AS flown_at, flight_id, hours, 1.0::DOUBLE AS flights FROM flights
+SELECT tail_number, started_at AS flown_at, flight_id, hours, 1.0::DOUBLE AS flights FROM recorded_flights
 UNION ALL
 SELECT tail_number, to_utc(date + INTERVAL 12 HOUR, getvariable('timezone')), NULL, hours, flights FROM unrecorded_flying;
+
+-- Running totals, so that the flying of a stay is one row less another, however long it lasted.
+CREATE OR REPLACE TABLE work.flying_so_far AS
+SELECT DISTINCT tail_number, flown_at, {
+    'records': count(*) OVER so_far,
+    'hours': sum(hours::DECIMAL(18, 9)) OVER so_far,
+    'recorded_hours': sum(if(flight_id IS NULL, 0, hours)::DECIMAL(18, 9)) OVER so_far,
+    'counts': count(flights) OVER so_far,
+    'flights': sum(coalesce(flights, 0)::DECIMAL(18, 9)) OVER so_far,
+    'uncounted_hours': sum(if(flights IS NULL, hours, 0)::DECIMAL(18, 9)) OVER so_far
+} AS totals
+FROM work.flying WINDOW so_far AS (PARTITION BY tail_number ORDER BY flown_at);
 
 INSERT INTO aircraft
 WITH covered AS (
@@ -76,4 +88,4 @@ CREATE OR REPLACE TABLE work.tail_order AS
 SELECT tail_number, row_number() OVER (ORDER BY tail_number) - 1 AS tail_index FROM aircraft;
 
 CREATE OR REPLACE TABLE work.flight_order AS
-SELECT flight_id, row_number() OVER (ORDER BY started_at, flight_id) - 1 AS flight_index FROM flights;
+SELECT flight_id, row_number() OVER (ORDER BY started_at, flight_id) - 1 AS flight_index FROM recorded_flights;

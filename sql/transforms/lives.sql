@@ -1,9 +1,16 @@
 -- The age of each stay and each life, and the class of each removal.
 CREATE OR REPLACE TABLE work.aged_stays AS
-WITH flown AS (
-    SELECT stay, total(hours) AS seen_hours, total(if(flight_id IS NULL, 0, hours)) AS recorded_hours,
-        total(flights) AS counted_flights, total(if(flights IS NULL, hours, 0)) AS uncounted_hours
-    FROM work.stay_flying GROUP BY stay
+WITH ends AS (
+    SELECT stay, first.totals AS at_start, last.totals AS at_end FROM work.stays AS s
+    ASOF LEFT JOIN work.flying_so_far AS first ON first.tail_number = s.tail_number AND first.flown_at < s.installed_at
+    ASOF JOIN work.flying_so_far AS last
+        ON last.tail_number = s.tail_number AND last.flown_at < coalesce(s.ended_at, TIMESTAMP '9999-12-31')
+), flown AS (
+    SELECT stay, gain(at_start.hours, at_end.hours) AS seen_hours,
+        gain(at_start.recorded_hours, at_end.recorded_hours) AS recorded_hours,
+        if(gain(at_start.counts, at_end.counts) > 0, gain(at_start.flights, at_end.flights), NULL) AS counted_flights,
+        gain(at_start.uncounted_hours, at_end.uncounted_hours) AS uncounted_hours
+    FROM ends WHERE gain(at_start.records, at_end.records) > 0
 ), last_read AS (
     SELECT stay, max(measured_at) AS read_at, max(hours) AS hours, max(flights) AS flights
     FROM with_stay('work.stated_ages') GROUP BY stay

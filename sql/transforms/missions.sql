@@ -1,6 +1,6 @@
 -- Each flight's mission type, and each type's occurrence.
-UPDATE flights SET mission_type = m.mission, unusual_mission = m.unusual
-FROM work.missions AS m JOIN work.flight_order AS o USING (flight_index) WHERE o.flight_id = flights.flight_id;
+INSERT INTO flight_missions
+SELECT flight_id, mission, unusual FROM work.missions JOIN work.flight_order USING (flight_index) ORDER BY flight_index;
 
 UPDATE mission_types SET flights = 0, occurrence = 0;
 UPDATE mission_types SET flights = flown.flights, occurrence = flown.occurrence, mean_hours = flown.mean_hours

@@ -9,7 +9,7 @@ WITH filed AS (
             WHEN 'rms' THEN sqrt(variance + mean ^ 2) WHEN 'skewness' THEN skewness ELSE kurtosis END AS value
     FROM work.from_hums AS h
     JOIN part_flights AS p ON p.part_number = h.part_number AND upper(p.position) = coalesce(h.position, upper(p.position))
-    JOIN flights AS f USING (flight_id)
+    JOIN recorded_flights AS f USING (flight_id)
     JOIN flight_moments AS m ON m.flight_id = f.flight_id AND upper(m.signal) = h.signal
 ), once AS (
     -- Of files that repeat a reading, the last by name counts.
@@ -34,7 +34,9 @@ WITH stays AS (
     SELECT stay, flown_at, hours, flight_id,
         sum(hours::DECIMAL(28, 9)) OVER so_far AS hours_so_far,
         sum(flights::DECIMAL(28, 9)) OVER so_far AS flights_so_far
-    FROM work.stay_flying SEMI JOIN (SELECT stay FROM work.stays SEMI JOIN work.moments_read USING (part_number)) USING (stay)
+    FROM (FROM work.stays SEMI JOIN work.moments_read USING (part_number, serial_number)) AS s
+    JOIN work.flying USING (tail_number)
+    WHERE flown_at >= s.installed_at AND flown_at < coalesce(s.ended_at, TIMESTAMP '9999-12-31')
     WINDOW so_far AS (PARTITION BY stay ORDER BY flown_at)
 ), placed AS (
     SELECT r.*, s.life, hours_at_start, flights_at_start, days_at_start, s.hours AS stay_hours, s.flights AS stay_flights,

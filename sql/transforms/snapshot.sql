@@ -26,6 +26,7 @@ WITH listed AS (
     SELECT part_number, serial_number, tail_number, position, installed_at, max(removed_at) AS listed_end,
         max(hours_flown) AS hours_flown, max(flights_flown) AS flights_flown,
         max(hours_before) AS hours_before, max(flights_before) AS flights_before,
+        max(condition) AS condition, max(batch) AS batch, max(ata) AS ata,
         first({'path': path, 'line': line} ORDER BY removed_at DESC NULLS LAST, path, line) AS source
     FROM listed GROUP BY ALL
 ), seen AS (
@@ -36,15 +37,23 @@ WITH listed AS (
 SELECT part_number, serial_number, tail_number, position, installed_at,
     CASE WHEN listed_end <= as_of THEN listed_end END AS removed_at,
     hours_flown * share AS hours_flown, flights_flown * share AS flights_flown, hours_before, flights_before,
-    share < 1 AS prorated, source.path, source.line,
+    condition, batch, ata, share < 1 AS prorated, source.path, source.line,
     -- A date without a time may lie up to a day before an installation of the same day.
     coalesce(listed_end <= installed_at - INTERVAL 1 DAY, false) AS backwards
 FROM seen;
 
 CREATE OR REPLACE TABLE work.removal_log AS
 SELECT path, line, spelled('part', part_number) AS part_number, spelled('serial', serial_number) AS serial_number,
-    removed_at, failure_code
-FROM inbox.removals WHERE removed_at <= (SELECT as_of FROM run);
+    removed_at, failure_code, last_good_at
+FROM inbox.removals WHERE removed_at <= (SELECT as_of FROM run) AND NOT coalesce(scheduled, false);
+
+-- Rows that are valid from a later date are plans.
+CREATE OR REPLACE TABLE work.aircraft_states AS
+SELECT * REPLACE (spelled('tail', tail_number) AS tail_number) FROM inbox.aircraft;
+
+CREATE OR REPLACE TABLE work.events AS
+SELECT * REPLACE (spelled('tail', tail_number) AS tail_number, spelled('position', position) AS position)
+FROM inbox.events WHERE occurred_at <= (SELECT as_of FROM run);
 
 -- Rows of one file add up; files that cover the same day repeat each other.
 CREATE OR REPLACE TABLE work.logged_days AS

@@ -38,26 +38,3 @@ SELECT row_number() OVER (ORDER BY date, try_cast(slot AS DOUBLE), upper(slot), 
     upper(mission_type) AS name, name IN (SELECT upper(m.name) FROM mission_names AS m) AS known,
     tail_number IS NULL OR tail_number IN (SELECT i.tail_number FROM installations AS i) AS registered
 FROM latest;
-
-DELETE FROM data_issues WHERE rule IN ('plan_names_known_things', 'label_has_a_flight');
-INSERT INTO data_issues BY NAME
-SELECT path, min(line) AS line, 'warning' AS severity, 'plan_names_known_things' AS rule,
-    format('{} is not in the table mission_names, so its {} sortie(s) count as usual flights. Name it under [missions.names], or label flights in mission_labels/.',
-        mission_type, count(*)) AS message
-FROM work.sorties WHERE NOT known GROUP BY path, mission_type
-UNION ALL
-SELECT path, min(line), 'error', 'plan_names_known_things',
-    format('{} is in no register, so its {} sortie(s) have no risk.', tail_number, count(*))
-FROM work.sorties WHERE NOT registered GROUP BY path, tail_number
-UNION ALL
-SELECT path, min(line), 'warning', 'label_has_a_flight', format('{} label(s) from here match no recorded flight.', count(*))
-FROM work.labelled WHERE flight_id IS NULL GROUP BY path
-UNION ALL
-SELECT '../fleet.toml', NULL, 'warning', 'plan_names_known_things',
-    format('The name {} has mission type {}, which is not on the map.', name, mission_type)
-FROM work.named_types ANTI JOIN mission_types USING (mission_type)
-UNION ALL
-SELECT '../fleet.toml', NULL, 'warning', 'plan_names_known_things',
-    'Mission types are named by number, and numbers change when the map is retrained. Run `fleetlife pin-map`.'
-FROM mission_map WHERE NOT pinned AND EXISTS (FROM work.named_types)
-ORDER BY ALL;

@@ -47,15 +47,11 @@ SELECT s.*, logged_at IS NOT NULL AS unscheduled, failure_code,
     ) AS life
 FROM work.listed_stays AS s LEFT JOIN endings USING (stay);
 
-CREATE OR REPLACE TABLE work.stay_flying AS
-SELECT stay, f.* FROM work.stays AS s
+-- A row for each stay and flight: far too many to store, so always filter it by part number.
+CREATE OR REPLACE VIEW work.stay_flying AS
+SELECT stay, part_number, f.* FROM work.stays AS s
 JOIN work.flying AS f ON f.tail_number = s.tail_number
     AND f.flown_at >= s.installed_at AND f.flown_at < coalesce(s.ended_at, TIMESTAMP '9999-12-31');
-
-INSERT INTO part_flights BY NAME
-SELECT part_number, serial_number, life, flight_id, s.tail_number, position
-FROM work.stays AS s JOIN work.stay_flying USING (stay)
-WHERE flight_id IS NOT NULL ORDER BY stay, flown_at;
 
 -- The stay that a reading belongs to: the last that began before it, unless the life had ended by the day before.
 CREATE OR REPLACE MACRO with_stay(readings) AS TABLE

@@ -1,6 +1,6 @@
 -- No record is dated after tomorrow. One that is would become the run's as-of date.
 WITH dated AS (
-    SELECT path, NULL AS line, started_at AS moment FROM flights
+    SELECT path, NULL AS line, started_at AS moment FROM recorded_flights
     UNION ALL SELECT path, line, greatest(installed_at, removed_at) FROM work.register
     UNION ALL SELECT path, line, removed_at FROM work.removal_log
     UNION ALL SELECT path, line, date::TIMESTAMP FROM work.logged_days

@@ -1,6 +1,6 @@
 -- An aircraft that flies is in a register, and where the fleet has flying records, each aircraft has some.
 WITH flown AS (
-    SELECT tail_number, path, NULL AS line FROM flights UNION ALL SELECT tail_number, path, line FROM work.logged_days
+    SELECT tail_number, path, NULL AS line FROM recorded_flights UNION ALL SELECT tail_number, path, line FROM work.logged_days
 )
 SELECT min(path) AS path, first(line ORDER BY path, line) AS line, 'warning' AS severity,
     format('Tail {} is in no register, so its flying counts for no part. Check its spelling, or add its parts.', tail_number) AS message

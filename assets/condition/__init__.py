@@ -1,0 +1,1 @@
+"""Parts' own readings, their health and alerts."""

@@ -1,0 +1,1 @@
+"""Risk and remaining life of parts and aircraft."""

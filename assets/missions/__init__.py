@@ -1,0 +1,1 @@
+"""Mission types, their increments, and planned sorties."""

@@ -1,0 +1,1 @@
+"""Each method's models, and the choice among them."""

@@ -1,0 +1,1 @@
+"""Replacements, spares and sorties."""

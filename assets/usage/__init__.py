@@ -1,0 +1,1 @@
+"""Cumulative features and their hazard zones."""

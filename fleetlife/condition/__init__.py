@@ -1,1 +1,0 @@
-"""Methods for parts with health readings of their own."""

@@ -1,0 +1,1 @@
+"""How good forecasts are: metrics, and trials on the past."""

@@ -1,0 +1,1 @@
+"""The flying ahead: mission types, increments, projection and pace."""

@@ -1,0 +1,102 @@
+"""An aircraft's future: the steps ahead that all its parts share, and the flying that fills them."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from fleetlife.arrays import Floats, Ints, generator_for
+from fleetlife.flying.horizon import LONGEST_HORIZON, flight_at_risk, step_grid, time_to_risk
+from fleetlife.flying.projection import FutureFlights, draw_future
+from fleetlife.history import UNITS, Flights, Unit
+
+
+@dataclass(frozen=True)
+class ForecastOptions:
+    particles: int = 1000
+    horizon: int = LONGEST_HORIZON
+    history_flights: int = 400
+    seed: int = 0
+
+
+def step_size(hours_per_flight: float, flights_per_day: float, hours_per_day: float, fallback: Unit) -> Floats:
+    """Flights, hours and days in one step, NaN where unknown. A step is one of the first unit that is known."""
+    if np.isfinite(hours_per_flight):
+        return np.array([1, hours_per_flight, hours_per_flight / hours_per_day])
+    if np.isfinite(flights_per_day):
+        return np.array([flights_per_day, hours_per_day, 1]) / flights_per_day
+    if np.isfinite(hours_per_day):
+        return np.array([np.nan, 1, 1 / hours_per_day])
+    return np.where(np.array(UNITS) == fallback, 1, np.nan)
+
+
+@dataclass(frozen=True)
+class Outlook:
+    tail: int
+    step: Floats  # from `step_size`
+    flights: Flights
+    mission_types: int
+    options: ForecastOptions
+    planned: Ints | Floats = field(default_factory=lambda: np.array([], dtype=int))  # as `draw_future` takes it
+
+    @property
+    def tail_number(self) -> str:
+        return self.flights.tail_numbers[self.tail]
+
+    @cached_property
+    def steps(self) -> Floats:
+        return step_grid(self.options.horizon, every_step_to=len(self.planned))
+
+    @cached_property
+    def growth(self) -> WeakKeyDictionary[object, Floats]:
+        """What each method has projected for this aircraft, kept for its other parts."""
+        return WeakKeyDictionary()
+
+    def ahead(self, unit: Unit) -> Floats:
+        """A planned sortie lasts as long as its mission type usually does."""
+        usual = self.step[UNITS.index(unit)]
+        if unit != "hours" or not len(self.planned):
+            return self.steps * usual
+        hours = self.planned @ self.mission_hours if self.planned.ndim == 2 else self.mission_hours[self.planned]
+        beyond_usual = np.cumulative_sum(hours - usual, include_initial=True)
+        return self.steps * usual + beyond_usual[np.minimum(self.steps, len(hours)).astype(int)]
+
+    @cached_property
+    def mission_hours(self) -> Floats:
+        """The mean length of each type; the aircraft's usual flight for a type never flown."""
+        flown, mission = self.fleet_missions, self.flights.mission % (self.mission_types + 1)
+        hours = np.bincount(mission, self.flights.hours, len(flown))
+        return np.divide(hours, flown, out=np.full(len(flown), self.step[1]), where=flown > 0)
+
+    def time_to_risk(self, risk: Floats, levels: Floats) -> Floats:
+        """(units, levels): when a risk curve on these steps reaches each level. Flights are whole."""
+        times = np.array([time_to_risk(self.ahead(unit), risk, levels) for unit in UNITS])
+        times[0] = flight_at_risk(self.steps, risk, levels) * self.step[0]
+        return times
+
+    def _counts(self, mission: Ints) -> Floats:
+        """Flights without a profile count as one more type, the last."""
+        return np.bincount(mission % (self.mission_types + 1), minlength=self.mission_types + 1).astype(float)
+
+    @property
+    def fleet_missions(self) -> Floats:
+        return self._counts(self.flights.mission)
+
+    @cached_property
+    def future(self) -> FutureFlights:
+        own = self.flights.mission[self.flights.tail == self.tail][-self.options.history_flights :]
+        return draw_future(
+            self.steps,
+            self._counts(own),
+            self.fleet_missions,
+            generator_for(self.options.seed, "missions", self.tail_number),
+            particles=self.options.particles,
+            planned=self.planned,
+        )
+
+    def unplanned(self) -> "Outlook":
+        return replace(self, planned=np.array([], dtype=int))
+
+    def up_to(self, horizon: int) -> "Outlook":
+        return replace(self, options=replace(self.options, horizon=horizon))

@@ -1,0 +1,1 @@
+"""The engine: the choice of method, then parts, then aircraft."""

@@ -1,0 +1,1 @@
+"""The forecasting methods. `registry` lists them, and `base` says what one is."""

@@ -1,0 +1,1 @@
+"""The `age` method: the life model that every part number has."""

@@ -1,0 +1,1 @@
+"""The `damage_bands` method of Isturiz et al."""

@@ -1,0 +1,1 @@
+"""The `learned` method: remaining life from many lives that have ended."""

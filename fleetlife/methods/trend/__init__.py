@@ -1,0 +1,1 @@
+"""The `trend` method of Gomes et al."""

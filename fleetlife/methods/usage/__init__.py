@@ -1,0 +1,1 @@
+"""The `usage` method of Baldo et al."""

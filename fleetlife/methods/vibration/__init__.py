@@ -1,0 +1,1 @@
+"""The `vibration` method of Bechhoefer."""

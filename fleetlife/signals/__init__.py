@@ -1,0 +1,1 @@
+"""One flight's reduction: moments, altitude profiles and expressions over signals."""

@@ -1,0 +1,1 @@
+"""Life laws, hazard zones and Acuña's risk of first occurrence."""

@@ -1,0 +1,150 @@
+"""Fault trees, evaluated exactly through binary decision diagrams (the S-RUL of Gomes et al. 2013)."""
+
+import itertools
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fleetlife.arrays import Floats
+from fleetlife.trees import cut_sets
+from fleetlife.trees.diagrams import Diagram, TooLargeError, blocks, build
+from fleetlife.trees.event_laws import EventLaw
+from fleetlife.trees.gates import Gate, inputs_first
+from fleetlife.trees.importance import Importance, completions, shares
+from fleetlife.trees.modules import ALWAYS, FIRST_EVENT, NEVER, split
+
+__all__ = ["MOST_CUT_SETS", "FaultTree", "Gate", "Importance", "TooLargeError"]
+
+MOST_CUT_SETS = 100_000
+MOST_EVENTS = 50_000
+
+
+def _check(name: str, gate: Gate) -> None:
+    if gate.kind in ("true", "false"):
+        if gate.inputs:
+            raise ValueError(f"gate {name!r} is a constant but has inputs")
+    elif not 1 <= gate.at_least <= len(gate.inputs):
+        raise ValueError(f"gate {name!r} needs {gate.at_least} failures but has {len(gate.inputs)} inputs")
+
+
+class FaultTree:
+    """A name that is no gate is a basic event. An event may feed any number of gates.
+
+    `failed` always maps every event, those with a law too, to its chance. Events are independent, and arrays broadcast.
+    """
+
+    def __init__(self, top: str, gates: Mapping[str, Gate], laws: Mapping[str, EventLaw] | None = None) -> None:
+        if top not in gates:
+            raise ValueError(f"the top event {top!r} is not a gate")
+        for name, gate in gates.items():
+            _check(name, gate)
+        self.top, self.gates = top, dict(gates)
+        reached = inputs_first([top], lambda name: gates[name].inputs if name in gates else ())
+        self.events = tuple(name for name in reached if name not in gates)
+        self.gate_order = [name for name in reached if name in gates]
+        self.laws: Mapping[str, EventLaw] = {name: laws[name] for name in self.events if laws and name in laws}
+        self._numbers = range(FIRST_EVENT, FIRST_EVENT + len(self.events))
+        self._modules, self._top = split(gates, self.gate_order, self.events)
+
+    @property
+    def coherent(self) -> bool:
+        """No NOT or XOR is left once house events are set, so that a failure never mends the system."""
+        return all(module.coherent for module in self._modules)
+
+    @cached_property
+    def _diagrams(self) -> dict[int, Diagram]:
+        if len(self.events) > MOST_EVENTS:
+            raise TooLargeError(f"the tree is too large: it has over {MOST_EVENTS:,} basic events")
+        return {module.top: build(module) for module in self._modules}
+
+    @cached_property
+    def _families(self) -> dict[int, Diagram]:
+        return {top: cut_sets.family_of(self._diagrams[top], coherent) for top, _, coherent in self._modules}
+
+    @cached_property
+    def _completions(self) -> dict[int, dict[int, Diagram] | None]:
+        return {top: completions(self._diagrams[top], self._families[top], ok) for top, _, ok in self._modules}
+
+    def size(self) -> int:
+        """The nodes of its diagrams, which are built on first use. Raises `TooLargeError` beyond the limit."""
+        return sum(map(len, self._diagrams.values()))
+
+    def _broadcast(self, failed: Mapping[str, ArrayLike]) -> dict[int, Floats]:
+        """By number, with the two constants, as views of one shape."""
+        given = {NEVER: np.zeros(()), ALWAYS: np.ones(())}
+        given |= {number: np.asarray(failed[event]) for number, event in zip(self._numbers, self.events, strict=True)}
+        shape = np.broadcast_shapes(*{each.shape for each in given.values()})
+        return {number: each if each.shape == shape else np.broadcast_to(each, shape) for number, each in given.items()}
+
+    def _evaluated(self, given: dict[int, Floats], rows: int) -> Iterator[tuple[tuple[slice, ...], dict[int, Floats]]]:
+        """Block by block, the chances of all events and modules."""
+        for block in blocks(given[NEVER].shape, rows + len(self._modules) + 1):
+            chances = {number: each[block] for number, each in given.items()}
+            for module, diagram in self._diagrams.items():
+                chances[module] = diagram.probability(chances)
+            yield block, chances
+
+    def probability(self, failed: Mapping[str, ArrayLike]) -> Floats:
+        """The exact chance of the top event."""
+        given = self._broadcast(failed)
+        result = np.empty(given[NEVER].shape)
+        for block, chances in self._evaluated(given, max(map(len, self._diagrams.values()), default=0)):
+            result[block] = chances[self._top]
+        return result[()]
+
+    def count_cut_sets(self) -> int:
+        return cut_sets.count(self._families, self._numbers, self._top)
+
+    def minimal_cut_sets(self, limit: int = MOST_CUT_SETS) -> list[frozenset[str]]:
+        """The smallest sets of events that fail the system while all others work: the shortest `limit` of them."""
+        found = itertools.islice(cut_sets.shortest_first(self._families, self._numbers, self._top), limit)
+        named = (sorted(self.events[each - FIRST_EVENT] for each in cut) for cut in found)
+        return [frozenset(cut) for cut in sorted(named, key=lambda cut: (len(cut), cut))]
+
+    def min_cut_upper_bound(self, failed: Mapping[str, ArrayLike]) -> Floats:
+        """Equations 1 and 2 of Gomes et al. They are exact only where no event is in two cut sets."""
+        if self.count_cut_sets() > MOST_CUT_SETS:
+            raise TooLargeError(f"the tree has more than {MOST_CUT_SETS:,} minimal cut sets")
+        found = cut_sets.shortest_first(self._families, self._numbers, self._top)
+        by_size = [np.array(list(group), np.intp) for _, group in itertools.groupby(found, len)]
+        given = self._broadcast(failed)
+        log_none = np.zeros(given[NEVER].shape)
+        for block in blocks(log_none.shape, len(given) + max((each.size for each in by_size), default=0)):
+            chances = np.array([each[block] for each in given.values()], float)
+            with np.errstate(divide="ignore"):
+                log_none[block] = sum(np.log1p(-chances[cuts].prod(axis=1)).sum(axis=0) for cuts in by_size)
+        return 0 - np.expm1(log_none)
+
+    def importance(self, failed: Mapping[str, ArrayLike]) -> dict[str, Importance]:
+        """The first axis of arrays is the Monte-Carlo path, and any other axes are kept.
+
+        Numerators and the top event's chance are averaged over the paths before one is divided by the other.
+        """
+        given = {number: np.atleast_1d(each) for number, each in self._broadcast(failed).items()}
+        paths, *kept = given[NEVER].shape
+        top, sums = np.zeros(kept), np.zeros((len(self.events), 3, *kept))
+        unions = [each for module in self._completions.values() for each in (module or {}).values()]
+        largest = max(map(len, [*self._diagrams.values(), *self._families.values(), *unions]), default=0)
+        for block, chances in self._evaluated(given, 2 * (largest + len(given))):
+            # Modules are independent, so both factors multiply on the way down from the top.
+            slope, share = {self._top: chances[ALWAYS]}, {self._top: chances[ALWAYS]}
+            for module, diagram in reversed(self._diagrams.items()):
+                slope |= {each: slope[module] * own for each, own in diagram.slopes(chances).items()}
+                within = shares(self._families[module], self._completions[module], chances)
+                share |= {each: share[module] * own for each, own in within.items()}
+            top[block[1:]] += chances[self._top].sum(axis=0)
+            for each in (each for each in self._numbers if each in slope):
+                in_cut = np.minimum(chances[each] * share[each], chances[self._top])
+                terms = np.sum([slope[each], in_cut, chances[each] * slope[each]], axis=1)
+                sums[each - FIRST_EVENT][:, *block[1:]] += terms
+        bounded: set[int] = set()
+        for module, diagram in reversed(self._diagrams.items()):
+            if module in bounded or self._completions[module] is None:
+                bounded.update(diagram.variables)
+        divisor = np.where(top > 0, top, np.inf)
+        return {
+            event: Importance(birnbaum / paths, in_cut / divisor, critical / divisor, number not in bounded)
+            for event, number, (birnbaum, in_cut, critical) in zip(self.events, self._numbers, sums, strict=True)
+        }

@@ -1,0 +1,5 @@
+"""The `fleetlife` command."""
+
+from pipelines.cli.commands import main
+
+__all__ = ["main"]

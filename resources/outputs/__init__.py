@@ -1,0 +1,1 @@
+"""What is published: the warehouse, exports and the report."""

@@ -1,0 +1,1 @@
+"""Fault trees in TOML and Open-PSA XML."""

@@ -1,0 +1,80 @@
+"""The learned method on a simulated fleet that is unlike C-MAPSS: uneven readings, gaps, smooth conditions."""
+
+import numpy as np
+import pytest
+
+from fleetlife.methods.condition.contest import choose_condition, hold_contest
+from fleetlife.methods.condition.series import Readings, Series, TooLittleData
+from fleetlife.methods.learned.model import LearnedModel, fit_learned
+from fleetlife.methods.trend.model import fit_trend
+from fleetlife.methods.usage.comparison import Choice
+from resources.store.models import from_json, to_json
+from tests.support.readings import quantiles
+
+
+def pump(rng, life, until=np.inf, tells=True):
+    age = np.sort(rng.uniform(0, life, int(life / 12)))
+    load, wear = rng.uniform(0, 1, len(age)), tells * np.exp(4 * (age / life - 1))
+    values = np.outer(wear, [5, -3, 0, 8]) + np.outer(load**2, [20, 9, 5, -30]) + rng.normal(0, 0.4, (len(age), 4))
+    values[rng.random(values.shape) < 0.05] = np.nan
+    return Series.of(age, values + rng.normal(0, 0.2, 4), load).until(until)
+
+
+def fleet_of(rng, count, **options):
+    lives, watched = rng.lognormal(np.log(1000), 0.25, count), rng.uniform(200, 3000, count)
+    series = [pump(rng, *each, **options) for each in zip(lives, watched, strict=True)]
+    ends = np.where(lives < watched, lives, [each.age[-1] for each in series])
+    return Readings("hours", tuple("abcd"), series, ends, lives < watched)
+
+
+@pytest.fixture(scope="module")
+def model():
+    rng = np.random.default_rng(1)
+    return from_json(LearnedModel, to_json(fit_learned(fleet_of(rng, 70), rng)))
+
+
+def test_late_in_life_it_is_sharp_and_calibrated(model, rng):
+    lives = rng.lognormal(np.log(1000), 0.25, 150)
+    parts = [pump(rng, life, life * rng.uniform(0.6, 0.95)) for life in lives]
+    true = lives - [each.age[-1] for each in parts]
+    low, median, high = np.array([quantiles(model, each, rng) for each in parts]).T
+    assert np.median(np.abs(median / true - 1)) < 0.15
+    assert 0.8 < ((low < true) & (true < high)).mean() < 0.99
+
+
+def test_early_in_life_it_follows_age_and_does_not_stop_at_the_reach(model, rng):
+    found = np.median([quantiles(model, pump(rng, 1000, 170), rng) for _ in range(10)], axis=0)
+    assert found == pytest.approx(1000 * np.exp(0.25 * np.array([-1.645, 0, 1.645])) - 160, rel=0.15)
+    assert found[1] > model.reach
+
+
+def test_features_see_nothing_later_and_strange_readings_are_flagged(model, rng):
+    whole = pump(rng, 900)
+    np.testing.assert_allclose(model.features(whole)[:40], model.features(whole[:40]), atol=1e-9)
+    so_far, later = (model.history(each)[0]["health_index"][:40] for each in (whole[:40], whole))
+    np.testing.assert_allclose(so_far, later, atol=1e-9)
+    strange = Series(whole.age, whole.values + 500, whole.conditions)
+    assert [model.survival(each, np.arange(3.0), rng).flags for each in (whole[:40], strange)] == [
+        (),
+        ("unfamiliar_readings",),
+    ]
+
+
+def test_few_removals_are_refused(rng):
+    with pytest.raises(TooLittleData, match="needs 15"):
+        fit_learned(fleet_of(rng, 12), rng)
+
+
+@pytest.mark.parametrize(("tells", "winner"), [(True, "trend"), (False, None)])
+def test_readings_are_chosen_only_where_they_beat_age(rng, tells, winner):
+    lives = rng.weibull(3, 12) * 100 + 20
+    ages = [np.arange(1, life, 2.0) for life in lives]
+    series = [
+        Series.of(age, tells * age / life + rng.normal(0, 0.02, len(age)))
+        for age, life in zip(ages, lives, strict=True)
+    ]
+    readings = Readings("hours", ("x",), series, lives, np.ones(12, bool))
+    contest = hold_contest(
+        readings, {"trend": lambda some: fit_trend(some, rng, threshold=(1, 0.01), particles=200)}, rng
+    )
+    assert choose_condition(Choice(0, (), ""), ["trend"], contest).condition == winner
