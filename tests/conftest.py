@@ -58,3 +58,10 @@ def tiny(tmp_path):
     write_flight(folder, "A", "2024-03-02 10:00", name="two", load=3.0, altitude=9000.0)
     run_night(folder)
     return folder
+
+
+@pytest.fixture(scope="session")
+def cases():
+    if not (folder := SHARED_DATA.with_name("cases")).is_dir():
+        pytest.skip("the small failing fleets are not at ../shared/cases")
+    return folder

@@ -1,39 +1,18 @@
 """The keys of `fleet.toml` that govern how files are read."""
 
-import codecs
 import hashlib
-import re
 from functools import cache
-from typing import Annotated, Literal, Self
+from typing import Annotated
 from zoneinfo import available_timezones
 
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator
 
 from fleetlife.settings import Section
-from fleetlife.signals.expressions import parse_expression
+from resources.intake.format_options import MISSING_VALUES, FormatOptions, InputOptions
+from resources.intake.hums_options import HumsOptions
 
 # Raise this when a file would be read differently, so that the ledger reads it again.
 READER_VERSION = 1
-_MISSING_VALUES = [-999, -999.25, -9999, -32768, -99999]
-
-
-def _expression(text: str) -> str:
-    parse_expression(text)
-    return text
-
-
-def _range(bounds: list[float]) -> list[float]:
-    if len(bounds) != 2 or not bounds[0] < bounds[1]:
-        raise ValueError("a range is [lowest, highest]")
-    return bounds
-
-
-def _encoding(name: str) -> str:
-    try:
-        b"a".decode(name, errors="ignore")
-    except LookupError:
-        raise ValueError(f'{name!r} is no text encoding; try "cp1252" or "cp1251"') from None
-    return codecs.lookup(name).name
 
 
 @cache
@@ -43,30 +22,8 @@ def zone_named(name: str) -> str:
     raise ValueError(f'{name!r} is no time zone; write it like "Europe/Rome"')
 
 
-ExpressionText = Annotated[str, AfterValidator(_expression)]
-
-
-class FormatOptions(Section):
-    """At the top they hold for every input; in a section, for that input."""
-
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    decimal: Literal[".", ","] | None = None
-    encoding: Annotated[str, AfterValidator(_encoding)] | None = None
-
-
-class InputOptions(FormatOptions):
-    sheet: str | None = None
-
-
 class _Columns(Section):
     tail_number: str | None = None
-
-
-class HumsColumns(_Columns):
-    timestamp: str | None = None
-    date: str | None = None
-    elapsed: str | None = None
-    altitude: str | None = None
 
 
 class RemovalColumns(Section):
@@ -135,38 +92,7 @@ class LabelOptions(InputOptions):
 
 class ReadingOptions(InputOptions):
     columns: ReadingColumns = ReadingColumns()
-    missing_values: list[float] = _MISSING_VALUES
-
-
-class HumsOptions(InputOptions):
-    columns: HumsColumns = HumsColumns()
-    signals: list[str] | None = None
-    ranges: dict[str, Annotated[list[float], AfterValidator(_range)]] = {}
-    derived: dict[str, ExpressionText] = {}
-    airborne: ExpressionText | None = None
-    missing_values: list[float] = _MISSING_VALUES
-    split_gap_minutes: float = Field(30, gt=0)
-    tail_pattern: str | None = None
-    recorders: dict[str, str] = {}
-
-    @field_validator("tail_pattern")
-    @classmethod
-    def _has_a_group(cls, pattern: str) -> str:
-        try:
-            compiled = re.compile(pattern)
-        except re.error as error:
-            raise ValueError(f"it is no regular expression: {error}") from None
-        if compiled.groups != 1 and "tail" not in compiled.groupindex:
-            raise ValueError("it needs one group in round brackets, around the tail")
-        return pattern
-
-    @model_validator(mode="after")
-    def _derived_in_order(self) -> Self:
-        names = [name.casefold() for name in self.derived]
-        for index, (name, text) in enumerate(self.derived.items()):
-            if later := [each for each in parse_expression(text).signals if each.casefold() in names[index + 1 :]]:
-                raise ValueError(f"derived signal {name} uses {later[0]}, which must be defined before it")
-        return self
+    missing_values: list[float] = MISSING_VALUES
 
 
 class IntakeOptions(FormatOptions):
