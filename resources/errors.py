@@ -9,3 +9,7 @@ class SettingsError(FleetError):
     """Bad settings, a bad fault tree or bad usage. Nothing has been changed."""
 
     exit_code = 2
+
+
+class NightHeld(FleetError):
+    """The audit found a large loss, so nothing was published. Its notice has been sent."""

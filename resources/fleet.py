@@ -38,6 +38,29 @@ class Fleet:
     progress: Progress = silent
     compute: Compute = field(default_factory=Compute)
     pinned_map: MissionMap | None = None
+    accept: bool = False  # publish even a night that the audit would hold
+    stated: tuple[str, ...] = ()  # the settings that this run was given in place of the fleet's, in words
+    scenario_folder: Path | None = None  # where a scenario's results go
+
+    @property
+    def output(self) -> Path:
+        """The folder for the warehouse and the report."""
+        return self.scenario_folder or self.folder
+
+    @property
+    def replayed(self) -> bool:
+        """Whether its forecasts may differ from those that the night issues."""
+        return self.as_of is not None or self.scenario_folder is not None
+
+    @property
+    def caveat(self) -> str | None:
+        """Why this run's results are not the night's; None if they are."""
+        changes = [f"as of {self.as_of:%Y-%m-%d %H:%M} UTC"] if self.as_of else []
+        if self.stated:
+            changes.append(f"with {', '.join(self.stated)}")
+        if self.scenario_folder:
+            return " ".join(["This is not the night's result: it is a scenario", *changes]) + "."
+        return f"This is not the night's result: it was run {' '.join(changes)}." if changes else None
 
     def __post_init__(self) -> None:
         for name, value in {"timezone": self.settings.timezone, **self.settings.records.model_dump()}.items():
@@ -88,6 +111,7 @@ def open_fleet(
     *,
     in_memory: bool = False,
     plan: Mapping[str, Any] | None = None,
+    accept: bool = False,
 ) -> Iterator[Fleet]:
     """Settings are checked before anything is opened. `in_memory` leaves the folder as it is.
 
@@ -107,4 +131,5 @@ def open_fleet(
         closing(Compute(settings.compute)) as compute,
         one_thread(),
     ):
-        yield Fleet(folder, settings, systems, store, moment, progress, compute, pinned_map)
+        stated_keys = tuple(f"plan.{key} = {value}" for key, value in (plan or {}).items())
+        yield Fleet(folder, settings, systems, store, moment, progress, compute, pinned_map, accept, stated_keys)
