@@ -1,1 +1,1 @@
-"""One flight's reduction: moments, altitude profiles and expressions over signals."""
+"""One flight's reduction: moments, extremes, fatigue, exceedances, altitude profiles, units and expressions."""

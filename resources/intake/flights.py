@@ -3,12 +3,16 @@
 import numpy as np
 
 from fleetlife.arrays import Floats, Ints
+from fleetlife.signals.exceedances import exceedance
 from fleetlife.signals.expressions import parse_expression
+from fleetlife.signals.extremes import extremes
+from fleetlife.signals.fatigue import rainflow
 from fleetlife.signals.moments import moments, time_weights
 from fleetlife.signals.profiles import altitude_profile
+from resources.intake.recorded_flight import RecordedFlight
 from resources.intake.recorders.format import Signals
 from resources.intake.recordings import Recording, read_recordings
-from resources.intake.results import FileResult, NoData, RecordedFlight, Unreadable
+from resources.intake.results import FileResult, NoData, Unreadable
 from resources.intake.source import Source
 
 _SECOND = np.timedelta64(1, "s")
@@ -102,11 +106,17 @@ def _reduce(source: Source, recording: Recording, rows: Ints) -> RecordedFlight:
             raise NoData(f"a ground run: it is never airborne by the rule {hums.airborne}")
     elif reason := recording.recorder.ground_run(signals):
         raise NoData(reason)
-    selected = None if hums.signals is None else {name.strip().casefold() for name in [*hums.signals, *hums.derived]}
+    selected = (
+        None
+        if hums.signals is None
+        else {name.strip().casefold() for name in [*hums.signals, *hums.derived, *hums.fatigue]}
+    )
     names = [name for name in signals if selected is None or name.casefold() in selected]
     samples = np.array([signals[name] for name in names]).reshape(len(names), len(times))
     finite = np.isfinite(samples)
     counts = np.full(len(names), len(times)) if finite.all() else finite.sum(axis=1)
+    counted = {name.strip().casefold() for name in hums.fatigue}
+    states = {name: _evaluate(text, signals) for name, text in hums.exceedances.items()}
     return RecordedFlight(
         tail_number=recording.tails[recording.tail[rows[0]]],
         started_at=times[0].item(),
@@ -116,6 +126,9 @@ def _reduce(source: Source, recording: Recording, rows: Ints) -> RecordedFlight:
         samples=counts[counts > 0].astype(float),
         moments=_moments(samples if counts.all() else samples[counts > 0], seconds, recording.recorder.steady_rate),
         altitude_profile=altitude_profile(seconds, signals[recording.altitude]) if recording.altitude else None,
+        extremes=extremes(samples[counts > 0]),
+        fatigue={name: rainflow(signals[name]) for name in names if name.casefold() in counted},
+        exceedances={name: exceedance(state, seconds) for name, state in states.items() if state is not None},
     )
 
 

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from fleetlife.settings import Section
 from fleetlife.signals.expressions import parse_expression
+from fleetlife.signals.units import unit_named
 from resources.intake.format_options import MISSING_VALUES, InputOptions
 
 
@@ -19,6 +20,12 @@ def _range(bounds: list[float]) -> list[float]:
     if len(bounds) != 2 or not bounds[0] < bounds[1]:
         raise ValueError("a range is [lowest, highest]")
     return bounds
+
+
+def _unit(text: str) -> str:
+    if unit := unit_named(text):
+        return unit
+    raise ValueError('it names no unit; write it like "deg F" or "kt"')
 
 
 ExpressionText = Annotated[str, AfterValidator(_expression)]
@@ -37,6 +44,9 @@ class HumsOptions(InputOptions):
     signals: list[str] | None = None
     ranges: dict[str, Annotated[list[float], AfterValidator(_range)]] = {}
     derived: dict[str, ExpressionText] = {}
+    units: dict[str, Annotated[str, AfterValidator(_unit)]] = {}
+    fatigue: list[str] = []
+    exceedances: dict[str, ExpressionText] = {}
     airborne: ExpressionText | None = None
     missing_values: list[float] = MISSING_VALUES
     split_gap_minutes: float = Field(30, gt=0)
@@ -58,6 +68,6 @@ class HumsOptions(InputOptions):
     def _derived_in_order(self) -> Self:
         names = [name.casefold() for name in self.derived]
         for index, (name, text) in enumerate(self.derived.items()):
-            if later := [each for each in parse_expression(text).signals if each.casefold() in names[index + 1 :]]:
+            if later := [used for used in parse_expression(text).signals if used.casefold() in names[index + 1 :]]:
                 raise ValueError(f"derived signal {name} uses {later[0]}, which must be defined before it")
         return self
