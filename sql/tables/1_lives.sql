@@ -57,3 +57,35 @@ CREATE TABLE removal_rates (
     other_removals INTEGER,
     removals_per_1000_hours DOUBLE -- Removals of both kinds over exposure.
 );
+
+-- The time for which each part number's removal log is taken to be complete. Only flying within it is evidence.
+CREATE TABLE log_coverage (
+    part_number VARCHAR,
+    covered_from TIMESTAMP, -- UTC; NULL where the log is as old as the register.
+    covered_to TIMESTAMP, -- UTC; NULL where the log is up to date.
+    basis VARCHAR -- Of covered_from: stated, unlogged_removals (the register has earlier ones) or no_earlier_removals.
+);
+
+-- Each installed part's overhaul interval and life limit. Of several units, the row has the one that comes first.
+CREATE TABLE part_limits (
+    part_number VARCHAR,
+    serial_number VARCHAR,
+    kind VARCHAR, -- overhaul or life_limit.
+    unit VARCHAR,
+    interval DOUBLE, -- The limit, in unit.
+    remaining DOUBLE, -- What is left of it, in unit; negative when it is past.
+    days_left DOUBLE, -- The same in days, at the aircraft's pace; NULL where that is unknown or the aircraft is idle.
+    stated BOOLEAN -- It is from the settings, not inferred from the register.
+);
+
+-- Removal rates over a moving three months, with alert levels, for the last three years of the removal log.
+CREATE TABLE monthly_removal_rates (
+    kind VARCHAR, -- part_number or ata.
+    name VARCHAR, -- The part number or the ATA chapter.
+    month DATE, -- The month's first day.
+    removals INTEGER, -- Unscheduled removals in the month.
+    unit_hours DOUBLE, -- Hours flown in the month by all its installed parts.
+    removals_per_1000_hours DOUBLE, -- Over this month and the two before.
+    alert_level DOUBLE, -- The mean of that rate plus two standard deviations, over up to two earlier years; NULL under one.
+    alert BOOLEAN -- The rate is above the alert level, on at least three removals.
+);
