@@ -1,85 +1,63 @@
 """Dagster's definitions for one fleet."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Mapping
 from datetime import timedelta
 from pathlib import Path
+from typing import Any
 
 import dagster as dg
 
-from assets.forecasts.systems import system_rul
-from assets.graph import TAILS, as_asset
-from assets.inbox import hums_recordings
+from assets.graph import Graph
+from assets.partitions import BY_MONTH, BY_TAIL, months
 from assets.publishing.backtest import backtest
 from assets.publishing.report import report
-from assets.publishing.warehouse import warehouse
 from assets.stage import Stage
-from pipelines.partitions import months
+from pipelines.fleet_resource import fleet_resource
+from pipelines.own_assets import OwnAssets
 from pipelines.sensors import failure_sensor, freshness_sensor, inbox_sensor
-from pipelines.training import training_job
+from pipelines.training import TRAINING, training_job
 from resources.errors import SettingsError
-from resources.files import write_whole
-from resources.fleet import Fleet, Progress, open_fleet, silent
+from resources.fleet import Progress, silent
 from resources.settings import Settings, load_settings
 
 FLEET_VARIABLE = "FLEETLIFE_FLEET"
 NIGHTLY, BACKTEST = "nightly", "backtest_history"
+_DESCRIPTIONS = {
+    NIGHTLY: "From the inbox to a published warehouse and report.",
+    BACKTEST: "The nightly job, then its forecasts replayed over the past and scored.",
+}
 
 
-@contextmanager
-def _holding_the_store(context: dg.InitResourceContext, fleet: Fleet) -> Iterator[None]:
-    """A run that was killed while it held the store stays "started" in Dagster, and would fill the queue for good."""
-    note = fleet.folder / ".state" / "running"
-    if context.instance and note.exists():
-        killed = context.instance.get_run_by_id(note.read_text(errors="replace"))
-        if killed and not killed.is_finished:
-            context.instance.report_run_failed(killed, "Its process was killed. A later run has taken over.")
-    write_whole(note, context.run.run_id if context.run else "")
-    try:
-        yield
-    finally:
-        note.unlink(missing_ok=True)
+def _stages(job: str) -> list[Stage]:
+    last = backtest if job == BACKTEST else report
+    return [*last.upstream(), last]
 
 
-def fleet_resource(folder: Path, progress: Progress) -> dg.ResourceDefinition:
-    """The open fleet. Runs execute in one process, so a run holds the store's lock from its first step to its last."""
-    as_of = dg.Field(dg.Noneable(str), default_value=None, description="A date; later records are unseen.")
-
-    plan = dg.Field(dg.Permissive(), description="Keys of [plan] that take the place of those in fleet.toml.")
-
-    @dg.resource(config_schema={"as_of": as_of, "plan": plan}, description=f"The fleet in {folder}")
-    def fleet(context: dg.InitResourceContext) -> Iterator[Fleet]:
-        config = context.resource_config
-        with (
-            open_fleet(folder, config["as_of"], progress, plan=config["plan"]) as opened,
-            _holding_the_store(context, opened),
-        ):
-            yield opened
-
-    return fleet
+def _resources(folder: Path, progress: Progress) -> dict[str, Any]:
+    return {"fleet": fleet_resource(folder, progress)}
 
 
-def build_definitions(folder: Path, progress: Progress = silent) -> dg.Definitions:
-    try:
-        settings = load_settings(folder)
-    except SettingsError:
-        # Definitions that fail to load would stop the schedule unseen. A run fails instead, and says why.
-        settings = Settings()
-    resources = {"fleet": fleet_resource(folder, progress)}
-    night = [*report.upstream(), report]
+def _assemble(folder: Path, settings: Settings, own: OwnAssets, resources: dict[str, Any]) -> dg.Definitions:
+    graph = Graph(settings.schedule.asset_prefix, own.sources)
     fresh = dg.FreshnessPolicy.time_window(timedelta(hours=settings.schedule.fresh_hours))
-    whole = {each: as_asset(each, freshness=fresh if each is warehouse else None) for each in [*night, backtest]}
+    stages = _stages(BACKTEST)
+    whole = {stage: graph.asset(stage, freshness=fresh if stage.name == "warehouse" else None) for stage in stages}
+    partitions = {BY_MONTH: months(folder), BY_TAIL: graph.partitions.tails}
+    partitioned = {stage: graph.asset(stage, partitions[stage.name]) for stage in stages if stage.name in partitions}
 
-    def job(name: str, stages: list[Stage], description: str) -> dg.JobDefinition:
+    def job(name: str) -> dg.JobDefinition:
         # Dagster lets no job mix monthly and per-tail partitions, so jobs run the same assets unpartitioned.
-        unresolved = dg.define_asset_job(name, [each.name for each in stages], description=description)
-        alone = dg.Definitions(whole.values(), jobs=[unresolved], resources=resources, executor=dg.in_process_executor)
+        alone = dg.Definitions(
+            [*(whole[stage] for stage in _stages(name)), *own.assets],
+            asset_checks=own.checks,
+            jobs=[dg.define_asset_job(name, description=_DESCRIPTIONS[name])],
+            resources=resources,
+            executor=dg.in_process_executor,
+        )
         return alone.resolve_job_def(name)
 
-    nightly = job(NIGHTLY, night, "From the inbox to a published warehouse and report.")
-    replay = job(BACKTEST, [*night, backtest], "The nightly job, then its forecasts replayed over the past and scored.")
-    partitioned = {hums_recordings: as_asset(hums_recordings, months(folder)), system_rul: as_asset(system_rul, TAILS)}
+    nightly = job(NIGHTLY)
     schedule = dg.ScheduleDefinition(
         name="every_night",
         job=nightly,
@@ -88,8 +66,9 @@ def build_definitions(folder: Path, progress: Progress = silent) -> dg.Definitio
         default_status=dg.DefaultScheduleStatus.RUNNING,
     )
     return dg.Definitions(
-        list((whole | partitioned).values()),
-        jobs=[nightly, replay, training_job(resources)],
+        [*(whole | partitioned).values(), *own.assets],
+        asset_checks=own.checks,
+        jobs=[nightly, job(BACKTEST), training_job(resources)],
         schedules=[schedule],
         sensors=[
             inbox_sensor(folder, settings.schedule, nightly),
@@ -98,6 +77,43 @@ def build_definitions(folder: Path, progress: Progress = silent) -> dg.Definitio
         ],
         resources=resources,
         executor=dg.in_process_executor,
+    )
+
+
+def build_definitions(
+    folder: Path, progress: Progress = silent, resources: Mapping[str, Any] | None = None
+) -> dg.Definitions:
+    """Every asset, job, schedule and sensor of the fleet. `resources` take the place of those with their names.
+
+    Definitions that fail to load would stop the schedule unseen. So with bad settings or a bad file of own assets
+    they load all the same, and it is the run that fails and says why.
+    """
+    try:
+        settings = load_settings(folder)
+    except SettingsError:
+        settings = Settings()
+    resources = _resources(folder, progress) | dict(resources or {})
+    if not settings.schedule.own_assets:
+        return _assemble(folder, settings, OwnAssets(), resources)
+    file = folder / settings.schedule.own_assets
+    try:
+        own = OwnAssets.load(file)
+        definitions = _assemble(folder, settings, own, own.resources | resources)
+        dg.Definitions.validate_loadable(definitions)
+    except (Exception, SystemExit) as error:
+        return _assemble(folder, settings, OwnAssets.broken(file, error), resources)
+    return definitions
+
+
+def job_for_command(folder: Path, settings: Settings, name: str, progress: Progress) -> dg.JobDefinition:
+    """The job of that name, as one step unless the operator's own assets must be fitted in among the stages."""
+    if name == TRAINING:
+        return training_job(_resources(folder, progress))
+    if settings.schedule.own_assets:
+        return build_definitions(folder, progress).resolve_job_def(name)
+    step = Graph(settings.schedule.asset_prefix).in_one_step(_stages(name))
+    return dg.GraphDefinition(name, node_defs=[step]).to_job(
+        description=_DESCRIPTIONS[name], resource_defs=_resources(folder, progress), executor_def=dg.in_process_executor
     )
 
 

@@ -1,22 +1,22 @@
 """Running a job, or Dagster's UI, on a fleet's own Dagster home."""
 
 import os
+import re
 import signal
 import socket
 import sqlite3
 import sys
-from importlib.resources import files
 from pathlib import Path
 from typing import Any, NoReturn
 
 import dagster as dg
 import duckdb
-import filelock
 import sqlalchemy.exc
 
-from pipelines.definitions import FLEET_VARIABLE, build_definitions
-from resources.errors import FleetError
-from resources.files import write_whole
+from pipelines.definitions import FLEET_VARIABLE, job_for_command
+from pipelines.home import open_instance
+from pipelines.sensors import failure_cause
+from resources.errors import FleetError, NightHeld
 from resources.fleet import Progress, parse_as_of, read_own_files
 from resources.notices import notify
 
@@ -27,45 +27,42 @@ _STORAGE_ERRORS = (
     sqlite3.OperationalError,
     sqlalchemy.exc.OperationalError,
 )
+_NO_ROOM = "no space|disk is full|quota|too large|disk I/O error"
 _WORKSPACE = (
     "load_from:\n  - python_module:\n      module_name: pipelines.definitions\n      location_name: fleetlife\n"
 )
 
 
-def _dagster_home(folder: Path, as_of: str | None = None) -> Path:
-    """Checks the settings first, so that bad ones change nothing. A dagster.yaml that is there is the user's."""
-    settings, *_ = read_own_files(folder)
-    if as_of is not None:
-        parse_as_of(as_of, settings.timezone)
-    home = folder / ".state" / "dagster"
-    home.mkdir(parents=True, exist_ok=True)
-    with filelock.FileLock(home / "setup.lock"):
-        if not (home / "dagster.yaml").exists():
-            write_whole(home / "dagster.yaml", files("pipelines").joinpath("dagster.yaml").read_text())
-        dg.DagsterInstance.from_config(str(home)).dispose()
-    return home
-
-
 def _execute(
     folder: Path, job: str, progress: Progress, options: dict[str, Any], steps: dict[str, Any]
 ) -> dict[str, Any]:
+    # The settings are checked first, so that bad ones change nothing.
+    settings, *_ = read_own_files(folder)
+    if options.get("as_of") is not None:
+        parse_as_of(options["as_of"], settings.timezone)
     config = {
         "resources": {"fleet": {"config": options}},
-        "ops": {name: {"config": its} for name, its in steps.items()},
+        "ops": {name: {"config": step_config} for name, step_config in steps.items()},
         "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
     }
+    definition = job_for_command(folder, settings, job, progress)
     try:
-        with dg.DagsterInstance.from_config(str(_dagster_home(folder, options.get("as_of")))) as instance:
-            definition = build_definitions(folder, progress).resolve_job_def(job)
+        with open_instance(folder) as instance:
             try:
-                result = definition.execute_in_process(config, instance=instance)
+                # Among many steps, one that fails must not stop those that do not need it.
+                result = definition.execute_in_process(config, instance, raise_on_error=len(definition.nodes) == 1)
             except dg.DagsterUserCodeExecutionError as error:
                 raise error.user_exception from None
     except _STORAGE_ERRORS as error:
         cause = str(getattr(error, "orig", error)).splitlines()[0]
-        raise FleetError(f"the run failed, and the warehouse is whole. Is the disk full? {cause}") from None
-    made = result.asset_materializations_for_node(next(iter(steps), "warehouse"))[0]
-    return {key: each.value for key, each in made.metadata.items()}
+        hint = "Is the disk full? " if re.search(_NO_ROOM, cause, re.IGNORECASE) else ""
+        raise FleetError(f"the run failed, and the warehouse is whole. {hint}{cause}") from None
+    events = result.get_asset_materialization_events()
+    made = {event.materialization.asset_key.path[-1]: event.materialization.metadata for event in events}
+    if not result.success:
+        published = "the warehouse was published, but " if "warehouse" in made else ""
+        raise FleetError(published + failure_cause(result.all_events))
+    return {name: entry.value for name, entry in made[next(iter(steps), "warehouse")].items()}
 
 
 def run_job(
@@ -77,6 +74,8 @@ def run_job(
     """
     try:
         return _execute(folder, job, progress, options, steps or {})
+    except NightHeld:
+        raise  # the audit has sent its own notice
     except Exception as error:
         if undelivered := notify(folder, "run_failed", f"{job} failed: {error}"):
             print(f"fleetlife: {undelivered}", file=sys.stderr)
@@ -85,7 +84,9 @@ def run_job(
 
 def serve_ui(folder: Path, port: int) -> NoReturn:
     """Become `dagster dev`: the web server and the daemon that runs the schedule and the backfills."""
-    home = _dagster_home(folder)
+    read_own_files(folder)
+    with open_instance(folder):
+        home = folder / ".state" / "dagster"
     try:
         socket.create_server(("127.0.0.1", port)).close()
     except OSError as error:

@@ -2,6 +2,7 @@
 
 import json
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
 import dagster as dg
@@ -30,6 +31,17 @@ def inbox_sensor(folder: Path, settings: ScheduleSettings, nightly: dg.JobDefini
     return inbox_changed
 
 
+def failure_cause(events: Sequence[dg.DagsterEvent]) -> str:
+    """The first error among a failed run's events, without Dagster's wrapping."""
+    for event in events:
+        if error := getattr(event.event_specific_data, "error", None):
+            while error.cause and (error.cls_name or "").startswith("Dagster"):
+                error = error.cause
+            message = error.message.strip().removeprefix("resources.errors.").removeprefix("FleetError: ")
+            return f"{event.step_key}: {message}" if event.is_step_failure else message
+    return events[-1].message or "its cause is unknown"
+
+
 def failure_sensor(folder: Path) -> dg.SensorDefinition:
     @dg.run_failure_sensor(default_status=_RUNNING)
     def run_failed(context: dg.RunFailureSensorContext) -> None:
@@ -37,10 +49,7 @@ def failure_sensor(folder: Path) -> dg.SensorDefinition:
         run, failure = context.dagster_run, context.failure_event
         kinds = {dg.DagsterEventType.STEP_FAILURE, dg.DagsterEventType.RESOURCE_INIT_FAILURE}
         events = [each.get_dagster_event() for each in context.instance.all_logs(run.run_id, kinds)]
-        error = getattr([*events, failure][0].event_specific_data, "error", None)
-        while error and error.cause:
-            error = error.cause
-        cause = error.message.strip() if error else failure.message
+        cause = failure_cause([*events, failure])
         if undelivered := notify(folder, "run_failed", f"run {run.run_id[:8]} of {run.job_name} failed: {cause}"):
             raise dg.Failure(undelivered)
 

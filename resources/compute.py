@@ -8,7 +8,6 @@ from functools import partial
 from importlib.metadata import version
 from typing import Any, TypeVar
 
-import scipy.linalg  # noqa: F401  (its BLAS must be loaded for `one_thread` to reach it)
 from threadpoolctl import threadpool_limits
 
 from resources.errors import SettingsError
@@ -18,12 +17,15 @@ Shared = TypeVar("Shared")
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 _MOST_THREADS = 8
+THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 # A worker with another version of one of these could give other numbers.
 _PACKAGES = ("fleetlife", "numpy", "scipy", "pyarrow")
 
 
 def one_thread() -> threadpool_limits:
     """BLAS adds up in an order that depends on its threads, so with more, results would depend on the machine."""
+    # The limit reaches the libraries that are loaded already, and the variables those that are loaded later.
+    os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
     return threadpool_limits(1)
 
 

@@ -11,6 +11,8 @@ class ScheduleSettings(Section):
     quiet_minutes: float = Field(5, ge=0, allow_inf_nan=False)
     fresh_hours: float = Field(30, ge=0.02, le=1e5)
     webhook: str | None = Field(None, pattern=r"^https?://\S+$")
+    own_assets: str | None = Field(None, pattern=r"\.py$")
+    asset_prefix: str | None = Field(None, pattern=r"^[A-Za-z0-9_]+$")
 
     @field_validator("cron")
     @classmethod
