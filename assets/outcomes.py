@@ -53,7 +53,7 @@ class Outcome:
 
 def _evaluate(fleet: Fleet, check: str) -> dg.AssetCheckResult:
     """A check is a query for the offending rows. The column `message` of a blocking one tells the user why."""
-    offending = fleet.store.execute(sql.text(check)).to_arrow_table()
+    offending = fleet.store.connection.sql(sql.text(check)).to_arrow_table()
     rows = offending.slice(0, _EXAMPLES).to_pylist()
     examples = json.dumps(rows, default=str)
     return dg.AssetCheckResult(
