@@ -5,9 +5,9 @@ Remaining lives are in any one unit. Where some are censored, pass the weights f
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from fleetlife.arrays import Bools, Floats
+from fleetlife.survival.kaplan_meier import kaplan_meier
 
 
 def _floats(*values: ArrayLike) -> tuple[Floats, ...]:
@@ -62,10 +62,8 @@ def censoring_weights(observed: ArrayLike, failed: ArrayLike, limit: float) -> F
     A life censored before the limit gets 0, and hands its weight to those that were followed for longer.
     """
     times, failures = np.asarray(observed, dtype=float), np.asarray(failed, dtype=bool)
-    cut, counts = np.unique(times[~failures], return_counts=True)
     # A removal comes first where it ties with a censoring.
-    at_risk = len(times) - np.searchsorted(np.sort(times), cut, side="right") + counts
-    uncensored = np.r_[1, np.cumprod(1 - counts / at_risk)][np.searchsorted(cut, np.minimum(times, limit))]
+    uncensored = kaplan_meier(times, ~failures, censored_first=True).before(np.minimum(times, limit))
     return np.divide(1, uncensored, out=np.zeros(len(times)), where=failures | (times >= limit))
 
 
@@ -100,7 +98,7 @@ def share_removed_by_risk(risk_at_end: ArrayLike, failed: ArrayLike, levels: Arr
     """
     risk, failures = np.asarray(risk_at_end, dtype=float), np.asarray(failed, dtype=bool)
     wanted = np.asarray(levels, dtype=float)
-    share = stats.ecdf(stats.CensoredData.right_censored(risk, ~failures)).cdf.evaluate(wanted)
+    share = 1 - kaplan_meier(risk, failures).at(wanted)
     unseen = np.maximum(wanted - risk.max(), 0)
     return np.where((unseen <= 0.2) | (share == 1), share + (1 - share) * unseen / max(1 - risk.max(), 1e-12), np.nan)
 

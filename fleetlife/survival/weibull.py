@@ -6,10 +6,11 @@ Given the shape, the scale has a closed form, so every fit here is a search in o
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import optimize, special
 
 from fleetlife.arrays import Bools, Floats
+from fleetlife.survival.kaplan_meier import kaplan_meier
 
 # A weak prior, log(shape) ~ N(log 3.5, 1): 95% of it lies between 0.5 and 25.
 PRIOR_LOG_SHAPE = float(np.log(3.5))
@@ -27,6 +28,10 @@ class Weibull:
     @classmethod
     def with_median(cls, shape: float, median: float) -> "Weibull":
         return cls(shape, float(median / np.log(2) ** (1 / shape)))
+
+    @property
+    def median(self) -> float:
+        return float(self.scale * np.log(2) ** (1 / self.shape))
 
 
 @dataclass(frozen=True)
@@ -53,10 +58,8 @@ class Sample:
 
 def share_failed(sample: Sample) -> tuple[Floats, Floats]:
     """Plotting positions: each age of failure, and the middle of the Kaplan-Meier step there."""
-    ages, failures = np.unique(sample.age[sample.failed], return_counts=True)
-    at_risk = np.searchsorted(np.sort(sample.entry), ages) - np.searchsorted(np.sort(sample.age), ages)
-    survival = np.r_[1, np.cumprod(1 - failures / at_risk)]
-    return ages, np.minimum(1 - (survival[:-1] + survival[1:]) / 2, 0.999)
+    steps = kaplan_meier(sample.age, sample.failed, sample.entry)
+    return steps.ages, np.minimum(1 - (steps.survival[:-1] + steps.survival[1:]) / 2, 0.999)
 
 
 def _log_exposure(sample: Sample, shape: Floats) -> Floats:
@@ -82,7 +85,7 @@ def fit_weibull(age: ArrayLike, failed: ArrayLike, entry: ArrayLike = 0.0) -> We
     best = int(np.argmax(_profile_likelihood(sample, _LOG_SHAPES)))
     if best in (0, len(_LOG_SHAPES) - 1):
         return None
-    log_shape = optimize.minimize_scalar(
+    log_shape = scipy.optimize.minimize_scalar(
         lambda value: -float(_profile_likelihood(sample, np.asarray(value))),
         bounds=(_LOG_SHAPES[best - 1], _LOG_SHAPES[best + 1]),
         options={"xatol": 1e-10},
@@ -109,14 +112,12 @@ def draw_weibulls(
             raise ValueError("a Weibull law needs a failure or a prior")
         log_prior = -0.5 * ((_LOG_SHAPES - PRIOR_LOG_SHAPE) / _AGE_SHAPE_LOG_SD) ** 2
     else:
-        sample = Sample.of(
-            [*sample.age, prior.scale * np.log(2) ** (1 / prior.shape)], [*sample.failed, True], [*sample.entry, 0.0]
-        )
+        sample = Sample.of([*sample.age, prior.median], [*sample.failed, True], [*sample.entry, 0.0])
         log_prior = -0.5 * ((_LOG_SHAPES - np.log(prior.shape)) / _STATED_SHAPE_LOG_SD) ** 2
     # A flat prior on log(scale), integrated out, leaves the profile likelihood over the shape.
-    weight = special.softmax(_profile_likelihood(sample, _LOG_SHAPES) - _LOG_SHAPES + log_prior)
+    weight = scipy.special.softmax(_profile_likelihood(sample, _LOG_SHAPES) - _LOG_SHAPES + log_prior)
     shape = np.exp(np.interp(stratified_uniform(draws, rng), np.cumsum(weight) - weight / 2, _LOG_SHAPES))
-    log_gamma = np.log(special.gammaincinv(sample.failures, stratified_uniform(draws, rng)))
+    log_gamma = np.log(scipy.special.gammaincinv(sample.failures, stratified_uniform(draws, rng)))
     return shape, np.exp((_log_exposure(sample, shape) - log_gamma) / shape)
 
 
