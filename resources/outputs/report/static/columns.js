@@ -1,0 +1,91 @@
+// Kinds of column, and the tables that several pages share.
+"use strict";
+
+/** `source` is a field's name or a function of the row. `write` gets the value and the row. */
+function column(title, source, write = (value) => value ?? "", style = null, hint = null) {
+  const value = typeof source === "string" ? (row) => row[source] : source;
+  return { title, value, cell: (row) => write(value(row), row), style, hint };
+}
+
+const numberColumn = (title, source, write = (value) => number(value), hint = null) => column(title, source, write, "number", hint);
+const figureColumn = (title, source, hint) => numberColumn(title, source, figure, hint);
+const riskColumn = (title, source, hint) => numberColumn(title, source, riskBadge, hint);
+const dayColumn = (title, source) => column(title, source, day, "whole");
+const yesColumn = (title, source) => column(title, source, (value) => (value ? "yes" : ""));
+
+/** For wide screens only. */
+const minor = (shown) => ({ ...shown, style: `${shown.style ?? ""} minor` });
+
+function lifeColumn(title, prefix = "", units = UNITS) {
+  const inOneUnit = (row) => {
+    const { low, median } = quantilesOf(row, prefix, ["days", "hours", "flights"]);
+    return median ?? (known(low) ? Number.MAX_VALUE : null);
+  };
+  const write = (_, row) => {
+    const [median, range] = lifeWords(row, prefix, units);
+    return [median, " ", small(range)];
+  };
+  return column(title, inOneUnit, write, "life", "The median, and the range that holds 90% of outcomes");
+}
+
+const TAIL = column("Aircraft", "tail_number", aircraftLink, "name");
+const POSITION = column("Position", "position");
+const PART = column("Part", "part_number", (_, row) => partLink(row));
+const PART_NUMBER = column("Part number", "part_number", evidenceLink, "name");
+const METHOD = column("Method", "method", words);
+const TRUST = column("Trust", "status", doubtBadges);
+
+const alertBadge = (level) => level && el("span.flag", { "data-level": level }, level);
+
+function alertsSection(alerts) {
+  const acknowledged = (moment, alert) => (moment ? [`${day(moment)}, ${alert.acknowledged_by} `, small(alert.note)] : "Not yet");
+  return section("Health alerts", null, table("alerts", alerts, [
+    column("Alert", "level", (level, alert) => (alert.active ? alertBadge(level) : level)),
+    TAIL,
+    POSITION,
+    PART,
+    column("On", "indicator"),
+    dayColumn("Since", "raised_at"),
+    minor(figureColumn("Peak health index", "peak_index")),
+    column("Acknowledged", (alert) => alert.acknowledged_at ?? "", acknowledged),
+  ]));
+}
+
+function sortiesSection(sorties) {
+  return section("Planned sorties", null, table("sorties", sorties, [
+    dayColumn("Date", "date"),
+    column("Slot", "slot"),
+    column("Mission", "mission"),
+    TAIL,
+    column("Chosen by", "assigned", (assigned) => (assigned ? "Fleetlife" : "the plan")),
+    riskColumn("Risk of this sortie", "sortie_risk"),
+    riskColumn("Risk so far", "risk"),
+    TRUST,
+  ]));
+}
+
+/** `where` are the columns that say which part each row is. */
+function partsTable(parts, where) {
+  return table("parts", parts, [
+    where,
+    riskColumn("Risk of removal", "risk_of_removal", "Of an unscheduled removal, for any cause, by the plan's date"),
+    lifeColumn("Comes off in", "removal_"),
+    minor(lifeColumn("Wears out in")),
+    numberColumn("Hours flown", "age_hours"),
+    minor(METHOD),
+    TRUST,
+  ]);
+}
+
+function scoresTable(scores, firstColumn) {
+  const methodName = (method) => (method === "chosen" ? "as published" : words(method));
+  return table("scores", scores, [
+    firstColumn,
+    column("Method", "method", methodName),
+    numberColumn("Forecasts", "forecasts"),
+    numberColumn("Worn out since", "wear_out_removals"),
+    numberColumn("Pinball loss", "loss", (loss, row) => (known(loss) ? `${figure(loss)} ${row.unit}` : UNKNOWN), "Lower is better"),
+    numberColumn("Inside the 90% range", "coverage", observedPercent),
+    numberColumn("Within ±20%", "within", observedPercent),
+  ]);
+}

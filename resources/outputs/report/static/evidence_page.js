@@ -1,0 +1,100 @@
+// A part number: its record, its installed parts, and what its forecasts rest on.
+"use strict";
+
+const [summary] = DATA.summary;
+
+function rateByAgeChart() {
+  if (!DATA.rates.some((span) => span.wear_out_removals + span.other_removals)) return null;
+  const middles = DATA.rates.map((span) => (span.hours_from + span.hours_to) / 2);
+  const rates = (kind) => DATA.rates.map((span) => (span.exposure_hours > 0 ? (1000 * span[kind]) / span.exposure_hours : null));
+  return chart("Removal rate by age", [bars("wear-out", middles, rates("wear_out_removals")), bars("other causes", middles, rates("other_removals"), 1)],
+    axis("age in hours", { rangemode: "tozero" }), axis("removals in 1,000 hours"), "A rate that rises with age is wear. The oldest spans rest on few hours.", { barmode: "stack", bargap: 0.08 });
+}
+
+function valuesAtRemovalChart() {
+  const features = DATA.values_at_removal;
+  const rows = { tickmode: "array", tickvals: features.map((_, row) => -row), ticktext: features.map(({ feature }) => label(feature)), zeroline: false };
+  return features.length > 0 && chart("Values at removal", features.map(({ shares }, row) => points("", shares, shares.map(() => -row), row, { opacity: 0.6 })),
+    axis("value at wear-out, as a share of its mean", { tickformat: ".0%" }), axis("", rows),
+    "Each mark is a worn-out part. The tighter the row, the better the feature foretells wear-out.");
+}
+
+function backtestCharts() {
+  const diagonal = (name, from, to) => line(name, [0, 1], [from, to], 0, { color: INK, width: 1 });
+  return charts(
+    DATA.accuracy.length > 0 && chart("α-λ accuracy", [
+      band("within ±20%", [0, 1], [0.8, 0], [1.2, 0], GREY),
+      diagonal("truth", 1, 0),
+      DATA.accuracy.map(({ method, flown, forecast }, series) => points(method, flown, forecast, series, { opacity: 0.7 })),
+    ], axis("share of life flown, λ", { tickformat: ".0%" }), axis("median forecast, as a share of life", { tickformat: ".0%", range: [0, 1.6] }),
+    "Past forecasts of parts that have since worn out."),
+    DATA.calibration.length > 0 && chart("Calibration", [
+      diagonal("perfect", 0, 1),
+      DATA.calibration.map(({ method, risks, shares }, series) => line(method, risks, shares, series)),
+    ], riskAxis("forecast risk"), riskAxis("share that had worn out"), "Above the diagonal, parts come off sooner than forecast."),
+  );
+}
+
+function featuresSection() {
+  const driver = (row) => `${row.moment}${row.signal ? ` of ${row.signal}` : ""}${row.power === 1 ? "" : ` to the power ${row.power}`} (${percent(row.share)})`;
+  const drivers = DATA.drivers.length > 0 && [`Wear is taken to follow: ${DATA.drivers.map(driver).join(", ")}. `, link("missions.html", "See the mission map.")];
+  return section("Features, steadiest at removal first", drivers, valuesAtRemovalChart(), table("features", DATA.ranking, [
+    numberColumn("Rank", "rank"),
+    column("Cumulative feature", (row) => `${row.moment} of ${row.signal}`),
+    figureColumn("Signal to noise", "stnr"),
+    figureColumn("Mean at removal", "mean_at_removal"),
+    figureColumn("Sd", "sd_at_removal"),
+    yesColumn("Selected", "selected"),
+    yesColumn("Beats plain hours", "beats_hours"),
+  ]));
+}
+
+function signalModelSection() {
+  const [model] = DATA.signal_model;
+  return model && section(`Signal model ${model.model_version}`,
+    `Trained on ${number(model.training_cases)} cases (${model.trained_on}). On held-out ones, ${observedPercent(model.assessment_error)} of its verdicts were wrong.`,
+    table("signal-model", DATA.signal_model, [column("Fault", "fault"), numberColumn("Error, as a share of its range", "identification_error", (error) => `${figure(100 * error)}%`)]));
+}
+
+function engineersSections() {
+  const remark = (row) => (row.reason ? `Not fitted: ${row.reason}.` : row.method === summary.method ? "In use." : "");
+  return [
+    section("History replayed", "From the last backtest. A lower loss is better.", scoresTable(DATA.scores), backtestCharts()),
+    featuresSection(),
+    section("Methods tried", "A higher score is better.", table("methods", DATA.contest, [METHOD, figureColumn("Log score on held-out lives", "log_score"), column("Remark", remark)])),
+    signalModelSection(),
+    section("Parameters", null, table("parameters", [...DATA.life_model.map((row) => ({ indicator: null, ...row })), ...DATA.parameters], [
+      METHOD, column("Of", "indicator"), column("Parameter", "parameter", words), figureColumn("Value", "value"), column("Age in", "unit"),
+    ])),
+  ];
+}
+
+function sparesByMonthSection() {
+  return section("Spares by month", null, table("spares", DATA.spares, [
+    column("To the end of", "month", month, "whole"),
+    numberColumn("Removals in the month", "removals_mean", (mean, row) => [number(mean), " ", small(`${number(row.removals_p05)} to ${number(row.removals_p95)}`)]),
+    numberColumn("Spares needed today", "spares_needed"),
+    numberColumn("Short by", "shortfall", (short) => (short ? el("span.risk.high", number(short)) : "")),
+    numberColumn("Chance that the stock suffices", "stock_suffices", percent),
+    TRUST,
+  ], { first: 4 }));
+}
+
+function evidenceView() {
+  return [
+    el("h1", `Part number ${summary.part_number}`),
+    facts(
+      fact("Installed", number(summary.installed)),
+      fact("Unscheduled removals", number(summary.wear_out_removals + summary.other_removals), `${number(summary.wear_out_removals)} classed as wear-out`),
+      known(summary.mtbur_hours) && fact("Between removals", `${number(summary.mtbur_hours)} hours`, "MTBUR"),
+      fact("Forecast by", words(summary.method)),
+    ),
+    summary.reason && notice(summary.reason),
+    section("How it fails", null, charts(rateByAgeChart())),
+    section("Installed parts", null, partsTable(DATA.parts, [column("Serial", "serial_number", (serial, row) => partLink(row, serial)), TAIL, POSITION])),
+    sparesByMonthSection(),
+    forEngineers(engineersSections),
+  ];
+}
+
+showPageOrPart(evidenceView);
