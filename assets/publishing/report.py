@@ -20,5 +20,5 @@ def key_plots(fleet: Fleet, stage_name: str) -> dict[str, str]:
 @stage("warehouse", after=[warehouse], own_transactions=True)
 def report(fleet: Fleet) -> Metadata:
     """`reports/index.html`, the fleet's other pages, and a page for each aircraft and part number."""
-    first_page, pages = write_report(fleet.store, fleet.settings, fleet.folder)
+    first_page, pages = write_report(fleet.store, fleet.settings, fleet.output)
     return {"path": str(first_page), "pages": pages}

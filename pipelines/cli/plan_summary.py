@@ -42,7 +42,7 @@ def _print_replacements(store: Store, asked_until: date | None) -> None:
 
 
 def print_plan(folder: Path, published: dict[str, Any], exports: Path, asked_until: date | None) -> None:
-    with published_warehouse(folder, published) as store:
+    with published_warehouse(folder, published) as (store, _):
         _print_replacements(store, asked_until)
         sorties = store.rows("SELECT date, slot, mission, tail_number, sortie_risk, risk, status FROM sortie_plan")
         print_table(

@@ -1,27 +1,32 @@
-"""What the commands print. Users' text is shown as text, never as markup or terminal codes."""
+"""What the commands print, within one screen at any size. Users' text is shown as text, never as terminal codes."""
 
+import shutil
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 import click
 import duckdb
-from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
 import sql
 from resources.outputs.report import REPORTS
+from resources.outputs.report.briefing import Briefing, read_briefing
+from resources.outputs.report.tables import report_views
+from resources.outputs.report.wording import counted, percent
 from resources.outputs.warehouse import WAREHOUSE
-from resources.settings import load_settings
+from resources.settings import Settings, load_settings
 from resources.store import Store
 
-_AIRCRAFT_SHOWN = 8
-_PART_NUMBERS_SHOWN = 12
+_WIDTH_WHEN_PIPED = 120
+_ACTIONS_SHOWN = 4
+_AIRCRAFT_SHOWN = 5
+_REJECTED_SHOWN = 3
+_SCORES_SHOWN = 12
 
 
 def plain(value: object) -> str:
@@ -32,16 +37,27 @@ def number(value: float | None, form: str = ",.0f") -> str:
     return "-" if value is None else format(value, form)
 
 
-def print_table(title: str, headers: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-    if rows:
-        table = Table(
-            box=box.SIMPLE_HEAD, title=title, title_justify="left", title_style="bold", pad_edge=False, show_edge=False
-        )
-        for header in headers:
-            table.add_column(header, overflow="fold")
-        for row in rows:
-            table.add_row(*(Text("-" if cell is None else plain(cell)) for cell in row))
-        Console(width=None if sys.stdout.isatty() else 120).print("", table)
+def _console() -> Console:
+    return Console(width=shutil.get_terminal_size().columns if sys.stdout.isatty() else _WIDTH_WHEN_PIPED)
+
+
+def print_line(text: str, style: str = "") -> None:
+    """Cut short where it would wrap."""
+    _console().print(Text(plain(text), style), no_wrap=True, overflow="ellipsis")
+
+
+def print_table(title: str, headers: Sequence[str], rows: Sequence[Sequence[object]], most: int | None = None) -> None:
+    """A line a row, and at most `most` of them. The last column gives way where the screen is narrow."""
+    if not rows:
+        return
+    table = Table(box=None, pad_edge=False, header_style="dim")
+    for place, header in enumerate(headers, 1):
+        table.add_column(header, no_wrap=place < len(headers), max_width=None if place == len(headers) else 40)
+    for row in rows[:most]:
+        table.add_row(*(Text("-" if cell is None else plain(cell), no_wrap=True, overflow="ellipsis") for cell in row))
+    click.echo()
+    print_line(f"{title} ({most} of {len(rows):,})" if most and len(rows) > most else title, "bold")
+    _console().print(table)
 
 
 def file_counts(store: Store) -> str:
@@ -49,68 +65,86 @@ def file_counts(store: Store) -> str:
     return "Files: " + (", ".join(f"{count:,} {status}" for status, count in counts) or "none in inbox/") + "."
 
 
-@contextmanager
-def published_warehouse(folder: Path, published: dict[str, Any]) -> Iterator[Store]:
-    """Opens with what the fleet is, and closes with what needs attention and where the results are."""
-    with duckdb.connect(str(folder / WAREHOUSE), read_only=True) as connection:
-        store = Store(connection)
-        [(name, simulated, as_of, newest)] = store.rows("SELECT fleet, simulated, as_of, newest_record FROM run")
-        fresh_days = load_settings(folder).records.fresh_days
-        click.echo(f"{plain(name)}, as of {as_of:%Y-%m-%d %H:%M} UTC")
-        if simulated:
-            click.echo("This fleet is simulated: no figure describes a real aircraft.")
-        elif newest == as_of and (days := (datetime.now(UTC).replace(tzinfo=None) - newest).days) > fresh_days:
-            click.echo(f"The newest record is {days:,} days old: flying since then is not counted.")
-        yield store
-        for path, reason in store.rows("SELECT path, reason FROM files WHERE status = 'rejected' ORDER BY path"):
-            click.echo(plain(f"Rejected {path}: {reason}"), err=True)
-        if gone := store.value("SELECT count(*) FROM files WHERE NOT present AND kind <> 'hums'"):
-            click.echo(f"The inbox is empty; the {gone} table(s) last read from it are used.", err=True)
-        if issues := store.value("SELECT count(*) FROM data_issues"):
-            click.echo(f"\n{issues:,} data issue(s): see the table data_issues, or run `fleetlife check`.")
+def _print_troubles(store: Store, briefing: Briefing, published: dict[str, Any]) -> None:
+    rejected = store.rows("SELECT path, reason FROM files WHERE status = 'rejected' ORDER BY path")
+    click.echo()
+    for path, reason in rejected[:_REJECTED_SHOWN]:
+        click.echo(plain(f"Rejected {path}: {reason}"), err=True)
+    if briefing.troubles:
+        advice = " Run `fleetlife check`." if rejected or store.value("SELECT count(*) FROM data_issues") else ""
+        click.echo(plain(" ".join(briefing.troubles) + advice))
     if "cluster" in published:
         click.echo(plain(published["cluster"]), err=True)
     if "edited copy" in published:
-        click.echo(
-            f"The previous warehouse may hold an analyst's edits; it is kept as {published['edited copy']}", err=True
-        )
-    click.echo(f"\nReport:  {folder / REPORTS / 'index.html'}\nResults: {folder / WAREHOUSE}")
+        kept_as = published["edited copy"]
+        click.echo(f"The previous warehouse may hold an analyst's edits; it is kept as {kept_as}", err=True)
 
 
-def print_run(folder: Path, published: dict[str, Any]) -> None:
-    with published_warehouse(folder, published) as store:
-        flights, parts = (store.value(f"SELECT count(*) FROM {table}") for table in ("flights", "part_rul"))
-        click.echo(f"{file_counts(store)} Recorded flights: {flights:,}. Installed parts: {parts:,}.")
-        print_table(
-            "Part numbers",
-            ["Part", "Installed", "Worn out", "Method", "Why"],
-            store.rows(
-                "SELECT part_number, installed, wear_out_removals, method, reason FROM part_number_summary "
-                f"ORDER BY wear_out_removals DESC, part_number LIMIT {_PART_NUMBERS_SHOWN}"
-            ),
-        )
-        print_table(
-            "Active alerts",
-            ["Level", "Tail", "Position", "Part", "Serial", "Since"],
-            store.rows(
-                "SELECT min(level), tail_number, position, part_number, serial_number, arg_min(raised_at, level)::DATE "
-                f"FROM alerts WHERE active GROUP BY ALL ORDER BY ALL LIMIT {_PART_NUMBERS_SHOWN}"
-            ),
-        )
-        unit = next((u for u in ("flights", "hours") if store.value(f"SELECT count({u}_p05) FROM system_rul")), "days")
-        riskiest = store.rows(
-            f"SELECT tail_number, {unit}_p50, {unit}_p05, {unit}_p95, concat_ws(' ', driver_position, "
-            f"serial_number), status "
-            f"FROM riskiest_aircraft ORDER BY {unit}_p50 NULLS LAST, {unit}_p05, tail_number LIMIT {_AIRCRAFT_SHOWN}"
-        )
-        print_table(
-            f"Riskiest aircraft: {unit} until grounded",
-            ["Tail", "Median", "90% interval", "Driven by", "Status"],
-            [
-                (tail, number(p50), None if p05 is None else f"{number(p05)} to {number(p95)}", *rest)
-                for tail, p50, p05, p95, *rest in riskiest
-            ],
-        )
+@contextmanager
+def published_warehouse(
+    folder: Path, published: dict[str, Any], settings: Settings | None = None
+) -> Iterator[tuple[Store, Briefing]]:
+    """Opens with what the fleet is and any warning, and closes with the data's troubles and where the results are.
+
+    The settings are those in `folder`, unless they are given.
+    """
+    settings = settings or (load_settings(folder) if (folder / "fleet.toml").exists() else Settings())
+    with duckdb.connect(str(folder / WAREHOUSE), read_only=True) as connection:
+        store = Store(connection)
+        with report_views(store, settings):
+            briefing = read_briefing(store, settings)
+            [(name, simulated, as_of)] = store.rows("SELECT fleet, simulated, as_of FROM run")
+            caveat = " This fleet is simulated: no figure describes a real aircraft." if simulated else ""
+            click.echo(f"{plain(name)}, as of {as_of:%Y-%m-%d %H:%M} UTC.{caveat}")
+            for warning in briefing.warnings:
+                click.secho(plain(warning), fg="yellow")
+            yield store, briefing
+            _print_troubles(store, briefing, published)
+    click.echo(f"Report:  {folder / REPORTS / 'index.html'}\nResults: {folder / WAREHOUSE}")
+
+
+def print_headline(briefing: Briefing) -> None:
+    click.echo()
+    click.echo(f"{click.style(briefing.headline + '.', bold=True)} {briefing.explanation}".rstrip())
+
+
+def _print_actions(briefing: Briefing) -> None:
+    for action in briefing.actions[:_ACTIONS_SHOWN]:
+        part = " ".join(filter(None, (action["part_number"], action["serial_number"])))
+        place = " ".join(filter(None, (action["tail_number"], action["position"])))
+        print_line(f"  {action['verb']:<8} {part}{f' on {place}' if place else ''}: {action['reason']}")
+    if more := len(briefing.actions[_ACTIONS_SHOWN:]) + briefing.more_actions:
+        click.echo(f"  and {counted(more, 'more action')} in the report")
+
+
+def _life_in_words(aircraft: dict[str, Any]) -> str | None:
+    for unit in ("flights", "hours", "days"):
+        low, median, high = (aircraft[f"{unit}_{level}"] for level in ("p05", "p50", "p95"))
+        if low is not None:
+            return f"{number(median)} {unit} ({number(low)} to {number(high)})"
+    return None
+
+
+def _print_aircraft(store: Store) -> None:
+    rows = [
+        (row["tail_number"], percent(row["risk"]), _life_in_words(row), row["driver_position"], row["status"])
+        for row in store.records("FROM report_aircraft")
+    ]
+    headers = ["Tail", "Risk", "Grounded in (90% range)", "Likeliest cause", "Status"]
+    print_table("Aircraft to watch", headers, rows, _AIRCRAFT_SHOWN)
+
+
+def print_run(folder: Path, published: dict[str, Any], settings: Settings | None = None) -> None:
+    with published_warehouse(folder, published, settings) as (store, briefing):
+        flights = store.value("SELECT count(*) FROM recorded_flights")
+        click.echo(f"{file_counts(store)} Recorded flights: {flights:,}. Installed parts: {briefing.parts:,}.")
+        if methods := store.rows(
+            "SELECT method, count(*) FROM part_rul WHERE method IS NOT NULL GROUP BY 1 ORDER BY 2 DESC, 1"
+        ):
+            print_line("Parts forecast by " + ", ".join(f"{method}: {count:,}" for method, count in methods) + ".")
+        print_headline(briefing)
+        _print_actions(briefing)
+        _print_aircraft(store)
 
 
 def print_facts(facts: dict[str, Any]) -> None:
@@ -119,7 +153,7 @@ def print_facts(facts: dict[str, Any]) -> None:
 
 
 def print_backtest(folder: Path, published: dict[str, Any]) -> None:
-    with published_warehouse(folder, published) as store:
+    with published_warehouse(folder, published) as (store, _):
         scores = store.rows(sql.text("reads/backtest_summary"))
         print_table(
             "History replayed: lower loss is better, and the 90% interval should hold 0.90",
@@ -128,11 +162,11 @@ def print_backtest(folder: Path, published: dict[str, Any]) -> None:
                 (*names, f"{number(loss, ',.1f')} {unit}", number(coverage, ".2f"), number(within, ".2f"))
                 for *names, unit, loss, coverage, within in scores
             ],
+            _SCORES_SHOWN,
         )
         click.echo(
             "\nchosen is what the night would have published; paper is Baldo et al. read literally.\n"
-            "A method that lacks data falls back to age.\n"
-            "All scores are in backtest_scores, backtest_forecasts and backtest_projections."
+            "A method that lacks data falls back to age. All scores are in the report and in backtest_scores."
             if scores
             else "Too little history to score: no forecast could be made before the last record."
         )

@@ -7,8 +7,6 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-import xlsxwriter
-
 from resources.files import write_whole
 from resources.store import Store
 
@@ -38,6 +36,8 @@ def as_csv(table: Table) -> bytes:
 
 
 def as_workbook(tables: Mapping[str, Table]) -> bytes:
+    import xlsxwriter  # slow to import, and only `fleetlife plan` needs it
+
     with xlsxwriter.Workbook(content := io.BytesIO(), {"in_memory": True}) as workbook:
         bold, day, text = (
             workbook.add_format(each) for each in ({"bold": True}, {"num_format": "yyyy-mm-dd"}, {"num_format": "@"})

@@ -15,7 +15,7 @@ import jinja2
 from fleetlife.status import MEANINGS
 from resources.outputs.report import contents, wording
 from resources.outputs.report.briefing import read_briefing
-from resources.outputs.report.tables import Tables, as_script, report_views
+from resources.outputs.report.tables import Tables, as_script, report_views, without_rows
 from resources.settings import Settings
 from resources.store import Store
 
@@ -62,7 +62,8 @@ def _files(store: Store, settings: Settings, tails: list[str], part_numbers: lis
         "aircraft": {tail: wording.page_name("aircraft", tail) for tail in tails},
         "evidence": {name: wording.page_name("evidence", name) for name in part_numbers},
     }
-    templates = _templates(run=run, paths=paths)
+    caveats = store.column("SELECT message FROM run_warnings WHERE kind = 'not_nightly' ORDER BY rank")
+    templates = _templates(run=run, paths=paths, caveats=caveats)
     shell = templates.get_template("page.html")
     fleet = {
         "as_of_date": str(run["as_of_date"]),
@@ -72,14 +73,15 @@ def _files(store: Store, settings: Settings, tails: list[str], part_numbers: lis
         "paths": {kind: list(by_name.items()) for kind, by_name in paths.items()},
     }
     yield "static/fleet.js", f"const FLEET = {as_script(fleet)};\n"
-    yield "static/serials.js", f"const SERIALS = {tables.of_one_page(contents.SERIALS)};\n"
+    of_parts = tables.of_one_page if tails or part_numbers else without_rows  # an empty fleet's night must be quick
+    yield "static/serials.js", f"const SERIALS = {of_parts(contents.SERIALS)};\n"
     for kind, queries in (("aircraft", contents.AIRCRAFT), ("evidence", contents.EVIDENCE)):
         for name, data in tables.of_many_pages(queries, list(paths[kind])):
             yield paths[kind][name], shell.render(kind=kind, title=name, data=data, root="../", charts=True)
     for kind, page in contents.FLEET_PAGES.items():
-        data, charts = tables.of_one_page(page.queries), page.has_charts and bool(part_numbers)
-        yield f"{kind}.html", shell.render(kind=kind, title=page.title, data=data, root="", charts=charts)
-    first_page = {"briefing": read_briefing(store, settings), "data": tables.of_one_page(contents.FIRST_PAGE)}
+        data = (of_parts if page.needs_parts else tables.of_one_page)(page.queries)
+        yield f"{kind}.html", shell.render(kind=kind, title=page.title, data=data, root="")
+    first_page = {"briefing": read_briefing(store, settings), "data": of_parts(contents.FIRST_PAGE)}
     yield "index.html", templates.get_template("index.html").render(first_page, kind="index", title="Today", root="")
 
 

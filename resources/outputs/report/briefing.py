@@ -12,6 +12,7 @@ from resources.store import Store
 Row = dict[str, Any]
 
 _ACTIONS_SHOWN = 6
+_WARNINGS_SHOWN = 4
 _REJECTED_FILES_NAMED = 2
 _VERBS = {"alarm": "Inspect", "warning": "Inspect", "advised": "Replace"}
 _CHANGES = {
@@ -24,6 +25,7 @@ _CHANGES = {
 
 @dataclass(frozen=True)
 class Briefing:
+    warnings: list[str]  # what a reader must know before trusting this run
     headline: str
     explanation: str
     actions: list[Row]  # the most pressing few: the columns of sql/report/briefing/actions.sql, and `verb`
@@ -68,7 +70,9 @@ def _troubles(store: Store, settings: Settings, counts: Row) -> list[str]:
         if days_old > settings.records.fresh_days:
             troubles.append(f"The newest record is {days_old:,} days old: flying since then is not counted.")
     if rejected := counts["rejected_files"]:
-        named = store.column(f"SELECT path FROM files WHERE status = 'rejected' ORDER BY 1 LIMIT {_REJECTED_FILES_NAMED}")
+        named = store.column(
+            f"SELECT path FROM files WHERE status = 'rejected' ORDER BY 1 LIMIT {_REJECTED_FILES_NAMED}"
+        )
         others = f" and {rejected - len(named):,} more" if rejected > len(named) else ""
         troubles.append(f"{counted(rejected, 'file was', 'files were')} rejected: {', '.join(named)}{others}.")
     if issues := counts["errors"] + counts["warnings"]:
@@ -86,7 +90,13 @@ def read_briefing(store: Store, settings: Settings) -> Briefing:
     [counts] = store.records(sql.text("report/briefing/counts"))
     actions = store.records(sql.text("report/briefing/actions"))
     changes = store.rows("SELECT change, count(*) FROM report_changes GROUP BY change ORDER BY change DESC")
+    warnings = store.column("SELECT message FROM run_warnings ORDER BY rank")
+    if len(warnings) > _WARNINGS_SHOWN:
+        warnings[_WARNINGS_SHOWN - 1 :] = [
+            f"The report's Data page has {len(warnings) - _WARNINGS_SHOWN + 1} more warnings."
+        ]
     return Briefing(
+        warnings=warnings,
         headline=_headline(counts),
         explanation=_explanation(counts),
         actions=[action | {"verb": _VERBS.get(action["kind"], "Inspect")} for action in actions[:_ACTIONS_SHOWN]],

@@ -16,7 +16,7 @@ _RISK_LEVELS = np.linspace(0.02, 0.98, 49)
 class FleetPage:
     title: str
     queries: dict[str, Query]
-    has_charts: bool = False
+    needs_parts: bool = True
 
 
 def _files_of(folder: str) -> dict[str, Query]:
@@ -51,6 +51,8 @@ AIRCRAFT = _files_of("aircraft") | {
         aircraft="FROM report_aircraft",
         parts="FROM report_parts",
         alerts="FROM report_alerts",
+        limits="SELECT l.*, tail_number FROM part_limits AS l JOIN part_rul USING (part_number, serial_number) "
+        "ORDER BY part_number, serial_number, kind",
         systems="FROM system_rul ORDER BY system <> 'aircraft', system",
         gates="FROM system_gates ORDER BY system, gate",
         events="FROM system_events QUALIFY source <> 'part' OR system <> 'aircraft' OR row_number() OVER "
@@ -68,12 +70,17 @@ AIRCRAFT = _files_of("aircraft") | {
 
 EVIDENCE = _files_of("evidence") | {
     "calibration": _calibration,
+    "months": "SELECT name AS page, * EXCLUDE (kind, name) FROM monthly_removal_rates WHERE kind = 'part_number' "
+    "ORDER BY month",
     "stays": "SELECT part_number AS page, * EXCLUDE (now_on) FROM report_stays WHERE now_on IS NULL",
     **_paged(
         "part_number",
         summary="FROM report_part_numbers",
         parts="SELECT * EXCLUDE (age_flights, age_days, life, fault_mode) FROM report_parts",
         life_model="FROM life_models ORDER BY method, parameter",
+        findings="FROM life_findings ORDER BY rank",
+        laws="FROM life_laws ORDER BY mode, parts",
+        rogues=sql.query("report/reliability/rogues"),
         rates="FROM removal_rates ORDER BY hours_from",
         ranking="FROM feature_ranking WHERE rank <= 10 ORDER BY rank",
         drivers="FROM wear_drivers WHERE share >= 0.05 ORDER BY share DESC, signal, moment",
@@ -95,7 +102,7 @@ FLEET_PAGES = {
             "sorties": "FROM sortie_plan ORDER BY rowid",
         },
     ),
-    "reliability": FleetPage("Reliability", {"part_numbers": "FROM report_part_numbers"}),
+    "reliability": FleetPage("Reliability", _files_of("reliability")),
     "trust": FleetPage("Track record", {"scores": sql.query("reads/backtest_summary")}),
     "data": FleetPage(
         "Data",
@@ -103,7 +110,10 @@ FLEET_PAGES = {
         | {
             "rejected": "SELECT path, reason FROM files WHERE status = 'rejected' ORDER BY path",
             "changes": "FROM report_changes",
+            "warnings": "FROM run_warnings WHERE kind <> 'not_nightly' ORDER BY rank",
+            "audit": "FROM audit ORDER BY rowid",
         },
+        needs_parts=False,
     ),
     "missions": FleetPage(
         "Mission map",
@@ -112,5 +122,6 @@ FLEET_PAGES = {
             "types": "FROM mission_types ORDER BY mission_type",
             "names": "FROM mission_names WHERE source <> 'number' ORDER BY name, share DESC, mission_type",
         },
+        needs_parts=False,
     ),
 }

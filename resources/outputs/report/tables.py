@@ -26,6 +26,11 @@ def as_script(value: object) -> str:
     return _inert(json.dumps(value))
 
 
+def without_rows(queries: Mapping[str, Query]) -> str:
+    """A page's data where the queries are known to give nothing."""
+    return as_script({name: {"columns": [], "rows": []} for name in queries})
+
+
 @contextmanager
 def report_views(store: Store, settings: Settings) -> Iterator[None]:
     """Meanwhile, each query of `sql/report/shared/` is the view `report_NAME`. A read-only warehouse will do."""
@@ -70,6 +75,8 @@ class Tables:
         types = {name: str(kind) for name, kind in zip(result.columns, result.types, strict=True)}
         page = "page" if types.pop("page", None) else "''"
         cells = ", ".join(f'significant("{name}")' if kind == "DOUBLE" else f'"{name}"' for name, kind in types.items())
-        numbered = result.select(f"{page} AS page, row_number() OVER () AS place, json_array({cells})::VARCHAR AS cells")
+        numbered = result.select(
+            f"{page} AS page, row_number() OVER () AS place, json_array({cells})::VARCHAR AS cells"
+        )
         rows = numbered.aggregate("page, string_agg(cells, ',' ORDER BY place)", "page").fetchall()
         return json.dumps(list(types)), dict(rows)

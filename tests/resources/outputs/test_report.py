@@ -1,5 +1,6 @@
 """The report, opened from disk in a real browser."""
 
+import csv
 import shutil
 
 import numpy as np
@@ -11,7 +12,7 @@ from assets.publishing.report import report
 from resources.demo import write_tables
 from tests.support.fleets import REGISTER, run_night, table, write, write_worn_fleet
 
-pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium on the PATH")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium on the PATH")]
 
 
 @pytest.fixture(scope="module")
@@ -36,89 +37,98 @@ def page(browser):
     assert not faults
 
 
-def drawn_charts(page):
+def drawn_charts(page, heading=None):
+    """The titles of the page's charts, those for the engineer too."""
     page.wait_for_load_state()
+    if heading:
+        page.get_by_role("heading", name=heading, exact=True).wait_for()
+    for closed in page.locator("details:not([open]) > summary").all():
+        closed.click()
+        page.locator("details[open] section").first.wait_for()
     assert page.locator(".chart:has(.trace)").count() == page.locator(".chart").count()
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     return page.locator("figure h3").all_inner_texts()
+
+
+def downloaded(page, name):
+    with page.expect_download() as download:
+        page.locator(f"#{name} .download").click()
+    return list(csv.DictReader(download.value.path().read_text(encoding="utf-8-sig").splitlines()))
+
+
+def find(page, text):
+    page.get_by_role("searchbox").fill(text)
+    page.locator("#found a").first.click()
 
 
 def test_from_the_fleet_to_an_aircraft_to_a_part_to_its_evidence(ran, page):
     page.goto((ran / "reports/index.html").as_uri())
     assert "Simulated data" in page.inner_text("main")
     assert "do not replace the approved maintenance programme" in page.inner_text("main")
-    shown = page.locator("#aircraft tbody td:nth-child(3)").evaluate_all(
-        "cells => cells.map(cell => +cell.dataset.sort)"
-    )
-    tails = page.locator("#aircraft tbody .name a")
+    shown = {row["tail_number"]: float(row["risk_21_days"]) for row in downloaded(page, "aircraft")}
     curves = table(ran, "FROM system_risk WHERE system = 'aircraft' ORDER BY days_ahead").groupby("tail_number")
     assert shown == pytest.approx(
-        [
-            np.interp(21, *curves.get_group(tail)[["days_ahead", "risk"]].T.to_numpy())
-            for tail in tails.all_inner_texts()
-        ],
-        abs=1e-5,
+        {tail: np.interp(21, curve["days_ahead"], curve["risk"]) for tail, curve in curves}, abs=1e-5
     )
-    assert shown == sorted(shown, reverse=True)
+    tails = page.locator("#aircraft tbody .name a")
+    assert tails.all_inner_texts() == sorted(shown, key=shown.get, reverse=True)
     for order in (["T01", "T02", "T03"], ["T03", "T02", "T01"]):
         page.get_by_role("columnheader", name="Tail").click()
         assert tails.all_inner_texts() == order
-    page.get_by_role("searchbox").fill("t02")
-    page.locator("#aircraft tbody tr:visible .name a").click()
-    assert drawn_charts(page) == ["Risk of grounding, and of each part"]
-    assert (page.inner_text("h1"), page.locator(".tree .node").count()) == ("Aircraft T02", 7)
-    page.get_by_role("link", name="HT-ACT").last.click()
-    assert drawn_charts(page) == ["Cumulative usage", "Risk", "Probability of failure"]
+    find(page, "t-02")
+    assert drawn_charts(page, "Aircraft T02") == ["Risk of the aircraft, and of its riskiest parts"]
+    assert page.locator(".tree .node").count() == 7
+    page.locator("#parts").get_by_role("link", name="HT-ACT").last.click()
+    assert drawn_charts(page, "History across aircraft") == ["Risk", "When it may come off", "Cumulative usage"]
     page.get_by_role("link", name="See the evidence").click()
-    assert drawn_charts(page) == ["Weibull plot", "Removal rate by age", "Values at removal"]
+    assert {"Removal rate by age", "Values at removal"} <= set(drawn_charts(page, "Part number HT-ACT"))
     page.get_by_role("link", name="See the mission map").click()
-    assert drawn_charts(page) == ["Mission types"]
+    drawn_charts(page, "Mission types")
+    assert page.locator(".map svg").count() == 9
 
 
-def test_users_text_stays_text_on_every_page(tmp_path, page):
-    nasty = "</script><img src=x onerror=alert(1)><b>{{7*7}}%{x}$a$"
+def test_users_text_stays_text_on_every_page_and_in_downloads(tmp_path, page):
+    nasty = "=</script><img src=x onerror=alert(1)><b>{{7*7}}%{x}$a$&#"
     write_worn_fleet(tmp_path, [80, 90, 100, 110, 120], part="P")
     keys = {"part_number": f"../{nasty}", "serial_number": nasty}
-    register = pd.DataFrame(
-        [keys | {"tail_number": tail, "position": nasty, "installed_at": "2024-01-01"} for tail in [nasty]]
-    )
+    register = pd.DataFrame([keys | {"tail_number": nasty, "position": nasty, "installed_at": "2024-01-01"}])
     readings = pd.DataFrame(keys | {"measured_at": pd.date_range("2024-01-02", periods=9), nasty: np.arange(9.0)})
     write_tables(tmp_path, {"registers": register, "indicators": readings})
     write(tmp_path, "inbox/registers/<i>bad.csv", REGISTER, "P,9,A,L,<b>soon,")
     write(tmp_path, "fleet.toml", f"name = '{nasty}'", '[parts."*"]', "threshold = { mean = 20, sd = 1 }")
     run_night(tmp_path, "2024-01-08", report)
     run_night(tmp_path, last=report)
-    pages = [each for each in (tmp_path / "reports").rglob("*.html") if "OLD" not in each.name]
-    assert sorted(each.parent.name for each in pages) == [
-        "aircraft",
-        "evidence",
-        "evidence",
-        "parts",
-        "reports",
-        "reports",
-    ]
-    for each in pages:
-        page.goto(each.as_uri())
-        titles = drawn_charts(page)
-        assert page.inner_text("nav a >> nth=0") == nasty
+    pages = [path for path in (tmp_path / "reports").rglob("*.html") if "OLD" not in path.name]
+    assert sorted(path.parent.name for path in pages) == ["aircraft", *["evidence"] * 2, *["reports"] * 6]
+    for path in pages:
+        page.goto(path.as_uri())
+        drawn_charts(page)
+        assert page.inner_text("header .fleet") == nasty
         assert not page.locator("img, .chart a").count()
-        if each.parent.name == "parts":
-            assert "How the forecast has moved" in titles
-            assert page.locator(".ytitle").first.text_content() == nasty
-        if each.name == "index.html":
-            assert "<i>bad.csv" in page.inner_text("#data")
-            assert "Since 8 Jan 2024" in page.inner_text("#aircraft")
+    page.goto((tmp_path / "reports/index.html").as_uri())
+    assert "<i>bad.csv" in page.inner_text("#data")
+    assert "Since 8 Jan 2024" in page.inner_text("#changes")
+    assert f"'{nasty}" in [row["tail_number"] for row in downloaded(page, "aircraft")]
+    page.get_by_role("searchbox").fill(nasty)
+    page.locator("#found a", has_text=f"on {nasty}").click()
+    assert "How the forecast has moved" in drawn_charts(page, f"../{nasty} {nasty}")
+    assert page.locator(".ytitle").first.text_content() == nasty
+    assert not page.locator("img, .chart a").count()
+    find(page, "w3")
+    drawn_charts(page, "P W3")
+    assert "wear-out (WEAR)" in page.inner_text("#history")
 
 
-def test_too_little_data_is_said_plainly_and_pages_of_parts_that_are_gone_go(tmp_path, page):
-    for serial in ("1", "2"):
-        write(tmp_path, "inbox/registers/r.csv", REGISTER, f"X,{serial},A,L,2024-01-01,")
-        write(tmp_path, "reports/parts/notes.html", "mine")
+def test_too_little_data_is_said_plainly_and_pages_of_what_is_gone_go(tmp_path, page):
+    write(tmp_path, "reports/parts/notes.html", "mine")
+    write(tmp_path, "reports/parts/X-1-0123456789.html", "a part's page, as 0.1.0 wrote them")
+    for tail in ("A", "B"):
+        write(tmp_path, "inbox/registers/r.csv", REGISTER, f"X,2,{tail},L,2024-01-01,")
         run_night(tmp_path, last=report)
-    assert sorted(each.name[:4] for each in (tmp_path / "reports/parts").iterdir()) == ["X-2-", "note"]
+    assert sorted(path.name[:2] for path in (tmp_path / "reports").glob("[ap]*/*")) == ["B-", "no"]
     page.goto((tmp_path / "reports/index.html").as_uri())
     assert page.inner_text("h1") == "Too little data to forecast any aircraft"
-    for link in (page.locator("#aircraft .name a"), page.get_by_role("link", name="X 2")):
-        with page.expect_navigation():
-            link.click()
+    page.locator("#aircraft .name a").click()
+    page.get_by_role("link", name="X 2").click()
+    drawn_charts(page, "X 2")
     assert "no wear-out removal to learn from" in page.inner_text("main")

@@ -49,7 +49,7 @@ function treeSection(system) {
   const top = [...gates.values()].find((gate) => gate.top);
   if (!top && system.system === "aircraft") return null;
   const [median, range] = lifeWords(system);
-  return section(systemTitle(system), [`Time until it is lost: ${median} `, small(range), top && ". The tree shows each risk at that median."],
+  return section(systemTitle(system), [`Time until it is lost: ${median} `, range && `(${range})`, top && ". The tree shows each risk at that median."],
     statusNotice(system.status) ?? "", top && el("div.scroll", el("ul.tree", branch(top.gate, gates, events))));
 }
 

@@ -6,7 +6,7 @@ const [INK, GREY, BLUE, RED, AMBER] = ["#1b2430", "#6b7480", "#0b62a4", "#b3261e
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a5195"];
 const DASHES = ["solid", "dash", "dot", "dashdot", "longdash"];
 const SYMBOLS = ["circle", "x", "diamond", "triangle-up", "square"];
-const AXIS = { automargin: true, tickangle: 0, nticks: 8, gridcolor: "#eceff3", zerolinecolor: "#c5cbd3", title: { standoff: 8 } };
+const AXIS = { automargin: true, tickmode: "auto", tickangle: 0, nticks: 8, gridcolor: "#eceff3", zerolinecolor: "#c5cbd3", title: { standoff: 8 } };
 const LOOK = {
   font: { family: getComputedStyle(document.body).fontFamily, size: 12.5, color: INK },
   margin: { l: 10, r: 18, t: 8, b: 10 },

@@ -23,7 +23,7 @@ function lifeColumn(title, prefix = "", units = UNITS) {
   };
   const write = (_, row) => {
     const [median, range] = lifeWords(row, prefix, units);
-    return [median, " ", small(range)];
+    return [median, " ", range && small(`(${range})`)];
   };
   return column(title, inOneUnit, write, "life", "The median, and the range that holds 90% of outcomes");
 }
@@ -88,4 +88,16 @@ function scoresTable(scores, firstColumn) {
     numberColumn("Inside the 90% range", "coverage", observedPercent),
     numberColumn("Within ±20%", "within", observedPercent),
   ]);
+}
+
+function roguesSection(rogues) {
+  return section("Likely rogue serials", "Each has come off much sooner than others of its part number, time after time. Ask the shop for a deeper look, or scrap it.",
+    table("rogues", rogues, [
+      PART,
+      TAIL,
+      POSITION,
+      numberColumn("Removals", "removals"),
+      numberColumn("Usual in that flying", "expected_removals"),
+      numberColumn("Chance that it is a rogue", "probability", percent),
+    ], { first: 5 }));
 }

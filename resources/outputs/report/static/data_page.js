@@ -6,6 +6,7 @@ const issuesInAll = sum([...groupBy(DATA.issues, (issue) => `${issue.severity} $
 
 show(
   el("h1", "Data"),
+  DATA.warnings.map((warning) => caution(warning.message)),
   section("Rejected files", "Nothing in these was used tonight. Mend each and run again.", table("rejected", DATA.rejected, [column("File", "path", place), column("Why", "reason")])),
   section("Data issues", [
     "An error left a file or row out. A warning means that a stated rule was applied.",
@@ -16,6 +17,12 @@ show(
       column("Input", "kind"), numberColumn("Read", "loaded"), numberColumn("Rejected", "rejected"), numberColumn("Skipped or repeated", "passed_over"),
     ]) ?? el("p", "The inbox is empty.")),
     section("Newest records", null, table("newest", DATA.newest, [column("Record", "record"), dayColumn("Newest", "newest")]))),
+  section("Against the last night", "A count that falls much means that records have gone missing.", table("audit", DATA.audit, [
+    column("Count of", "measure", words),
+    numberColumn("Last night", "last_night"),
+    numberColumn("Now", "tonight"),
+    numberColumn("Lost", "share_lost", (share, row) => (share > 0 ? el(row.large ? "span.risk.severe" : "span", percent(share)) : "")),
+  ])),
   section("Changes since the last run", null, table("changes", DATA.changes, [
     TAIL,
     POSITION,

@@ -1,6 +1,8 @@
 // A part number: its record, its installed parts, and what its forecasts rest on.
 "use strict";
 
+const WEIBULL_PERCENTS = [0.01, 0.1, 1, 2, 5, 10, 20, 50, 90, 99];
+
 const [summary] = DATA.summary;
 
 function rateByAgeChart() {
@@ -10,6 +12,33 @@ function rateByAgeChart() {
   return chart("Removal rate by age", [bars("wear-out", middles, rates("wear_out_removals")), bars("other causes", middles, rates("other_removals"), 1)],
     axis("age in hours", { rangemode: "tozero" }), axis("removals in 1,000 hours"), "A rate that rises with age is wear. The oldest spans rest on few hours.", { barmode: "stack", bargap: 0.08 });
 }
+
+function rateByMonthChart() {
+  const series = (name, months = DATA.months) => [months.map((row) => row.month), months.map((row) => row[name])];
+  const over = DATA.months.filter((row) => row.alert);
+  return DATA.months.some((row) => row.removals_per_1000_hours > 0) && chart("Removal rate by month", [
+    line("over three months", ...series("removals_per_1000_hours")),
+    DATA.months.some((row) => known(row.alert_level)) && line("alert level", ...series("alert_level"), 1, { color: RED }),
+    over.length > 0 && points("alert", ...series("removals_per_1000_hours", over), 3, { color: RED, size: 10 }),
+  ], axis("", { type: "date", tickformat: "%b %Y", nticks: 6 }), axis("removals in 1,000 hours", { rangemode: "tozero" }));
+}
+
+/** On these axes a Weibull law is a straight line. */
+function weibullChart(kind, curves) {
+  const height = (share) => (share > 0 && share < 1 ? Math.log(-Math.log1p(-share)) : null);
+  const traces = curves.map(({ curve, ages, fitted, low, high, seen }, series) => [
+    band(kind === "all" ? "90% bounds" : "", ages, low.map(height), high.map(height), ofSeries(COLOURS, series)),
+    { ...line(kind === "all" ? "fitted" : curve, ages, fitted.map(height), series), hoverinfo: "x+name" },
+    { ...points(kind === "all" ? "seen" : "", ages, seen.map(height), series), hoverinfo: "x" },
+  ]);
+  const seen = curves.flatMap((curve) => curve.seen.map(height)).filter(known);
+  const ticks = { tickmode: "array", tickvals: WEIBULL_PERCENTS.map((share) => height(share / 100)), ticktext: WEIBULL_PERCENTS.map((share) => `${share}%`) };
+  const range = seen.length ? [Math.min(...seen) - 1, Math.min(Math.max(...seen) + 1, 2)] : undefined;
+  return chart(kind === "all" ? "Weibull plot" : `Weibull plot by ${kind}`, traces, axis(`age in ${curves[0].unit}`, { type: "log", minorloglabels: "complete" }),
+    axis("share removed", { ...ticks, range, zeroline: false }), "Marks are what was seen, allowing for parts still flying. Shades are 90% bounds of the fit.");
+}
+
+const withBounds = (title, name) => numberColumn(title, name, (value, row) => [figure(value), " ", small(`(${figure(row[`${name}_p05`])} to ${figure(row[`${name}_p95`])})`)]);
 
 function valuesAtRemovalChart() {
   const features = DATA.values_at_removal;
@@ -59,9 +88,12 @@ function signalModelSection() {
 function engineersSections() {
   const remark = (row) => (row.reason ? `Not fitted: ${row.reason}.` : row.method === summary.method ? "In use." : "");
   return [
+    section("Life laws", "Their hazards add up to the model. A shape over 1 is wear.", table("laws", DATA.laws, [
+      column("Mode", "mode"), column("Parts", "parts"), column("Law", "law"), numberColumn("Removals", "removals"), withBounds("Shape", "shape"), withBounds("Scale", "scale"), column("Age in", "unit"),
+    ])),
     section("History replayed", "From the last backtest. A lower loss is better.", scoresTable(DATA.scores), backtestCharts()),
     featuresSection(),
-    section("Methods tried", "A higher score is better.", table("methods", DATA.contest, [METHOD, figureColumn("Log score on held-out lives", "log_score"), column("Remark", remark)])),
+    section("Choice of method", summary.reason, "", table("methods", DATA.contest, [METHOD, figureColumn("Log score on held-out lives", "log_score"), column("Remark", remark)])),
     signalModelSection(),
     section("Parameters", null, table("parameters", [...DATA.life_model.map((row) => ({ indicator: null, ...row })), ...DATA.parameters], [
       METHOD, column("Of", "indicator"), column("Parameter", "parameter", words), figureColumn("Value", "value"), column("Age in", "unit"),
@@ -87,10 +119,14 @@ function evidenceView() {
       fact("Installed", number(summary.installed)),
       fact("Unscheduled removals", number(summary.wear_out_removals + summary.other_removals), `${number(summary.wear_out_removals)} classed as wear-out`),
       known(summary.mtbur_hours) && fact("Between removals", `${number(summary.mtbur_hours)} hours`, "MTBUR"),
+      known(summary.b10) && fact("A tenth are off by", `${number(summary.b10)} ${summary.unit}`, `B10, ${number(summary.b10_p05)} to ${number(summary.b10_p95)}`),
+      summary.pattern && fact("It fails", patternWords(summary.pattern)),
       fact("Forecast by", words(summary.method)),
     ),
-    summary.reason && notice(summary.reason),
-    section("How it fails", null, charts(rateByAgeChart())),
+    section("How it fails", null,
+      DATA.findings.length > 0 && el("ul", DATA.findings.map((row) => el("li", row.finding))),
+      charts(rateByMonthChart(), rateByAgeChart(), [...groupBy(DATA.life_curves, (row) => row.kind)].map(([kind, curves]) => weibullChart(kind, curves)))),
+    roguesSection(DATA.rogues),
     section("Installed parts", null, partsTable(DATA.parts, [column("Serial", "serial_number", (serial, row) => partLink(row, serial)), TAIL, POSITION])),
     sparesByMonthSection(),
     forEngineers(engineersSections),

@@ -78,6 +78,12 @@ function ageFact(part) {
   return fact(part.life > 1 ? "Age since its last repair" : "Age", ages[0] ?? "Unknown", ages.slice(1).join(", "));
 }
 
+function limitFact({ kind, unit, interval, remaining, days_left }) {
+  const left = `${number(Math.abs(remaining))} ${unit} ${remaining < 0 ? "past" : "left"}`;
+  const date = remaining > 0 && dateAfter(days_left);
+  return fact(capital(words(kind)), left, `of ${number(interval)}${date ? `, around ${day(date)}` : ""}`);
+}
+
 function forecastOfPart(part, own) {
   const [health, [curve], [cone]] = [own(DATA.health), own(DATA.curves), own(DATA.feature_cones)];
   const healthCharts = health.slice(0, MOST_INDICATORS).map(healthChart);
@@ -89,6 +95,7 @@ function forecastOfPart(part, own) {
       dateFact(part, "removal_"),
       fact("Wears out in", ...lifeWords(part)),
       ageFact(part),
+      own(DATA.limits).map(limitFact),
     ),
     statusNotice(part.status),
     alertsSection(own(DATA.alerts)),

@@ -1,14 +1,50 @@
-// Reliability: removal rates, and what stands out.
+// Reliability: what stands out, and removal rates against their alert levels.
 "use strict";
+
+const [TREND_WIDTH, TREND_HEIGHT] = [120, 26];
+
+/** The rate month by month, with the present alert level as a dashed line. */
+function trend(rates, row) {
+  if (!rates?.some(known)) return "";
+  const top = Math.max(...rates.filter(known), row.alert_level ?? 0) || 1;
+  const y = (rate) => TREND_HEIGHT - 3 - ((TREND_HEIGHT - 6) * rate) / top;
+  const x = (at) => TREND_WIDTH - 3 - ((TREND_WIDTH - 6) * (rates.length - 1 - at)) / 23;
+  const path = rates.flatMap((rate, at) => (known(rate) ? [`${x(at)},${y(rate)}`] : []));
+  return svg("svg", { class: `trend ${row.alert ? "over" : ""}`, width: TREND_WIDTH, height: TREND_HEIGHT, role: "img", "aria-label": "Trend" },
+    known(row.alert_level) && svg("line", { x1: 0, x2: TREND_WIDTH, y1: y(row.alert_level), y2: y(row.alert_level) }),
+    svg("polyline", { points: path.join(" ") }),
+    known(rates.at(-1)) && svg("circle", { cx: x(rates.length - 1), cy: y(rates.at(-1)), r: 2.5 }));
+}
+
+const RATE_COLUMNS = [
+  numberColumn("Removals in 12 months", "removals_in_12_months"),
+  numberColumn("Rate", "rate", (rate, row) => (row.alert ? el("span.risk.severe", el("span.mark", "▲ "), number(rate)) : number(rate))),
+  numberColumn("Alert level", "alert_level"),
+  { ...column("Two years' trend", "rate"), cell: (row) => trend(row.rates, row) },
+];
+
+function verdict() {
+  const over = DATA.part_numbers.filter((row) => row.alert).length;
+  if (over) return `${counted(over, "part number is over its", "part numbers are over their")} alert level.`;
+  const judged = DATA.part_numbers.some((row) => known(row.alert_level));
+  return judged ? "No part number is over its alert level." : "Alert levels need more than a year of removals and flying hours.";
+}
 
 show(
   el("h1", "Reliability"),
-  section("Part numbers", null, table("part-numbers", DATA.part_numbers, [
-    PART_NUMBER,
-    numberColumn("Installed", "installed"),
-    numberColumn("Worn out", "wear_out_removals"),
-    numberColumn("Other removals", "other_removals"),
-    numberColumn("MTBUR, hours", "mtbur_hours"),
-    METHOD,
-  ], { first: 25 }) ?? el("p", "No part is in the register yet.")),
+  el("p.lead", verdict()),
+  section("Findings", null, table("findings", DATA.findings, [PART_NUMBER, column("What stands out", "finding")], { first: 8 })),
+  section("Part numbers", "The rate is unscheduled removals in 1,000 hours, over the last three months. ▲ marks one above its alert level, which is dashed in the trend.",
+    table("part-numbers", DATA.part_numbers, [
+      PART_NUMBER,
+      minor(column("ATA", "ata")),
+      minor(numberColumn("Installed", "installed")),
+      RATE_COLUMNS,
+      column("Fails", "pattern", patternWords),
+      numberColumn("MTBUR, hours", "mtbur_hours", undefined, "Flying hours for each unscheduled removal"),
+      minor(numberColumn("B10", "b10", (age, row) => [number(age), " ", small(known(age) && row.unit)], "The age by which a tenth have come off")),
+      minor(METHOD),
+    ]) ?? el("p", "No part is in the register yet.")),
+  section("ATA chapters", null, table("chapters", DATA.chapters, [column("Chapter", "ata", undefined, "name"), RATE_COLUMNS])),
+  roguesSection(DATA.rogues),
 );

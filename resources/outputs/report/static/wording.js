@@ -62,3 +62,6 @@ function quantilesOf(row, prefix = "", units = UNITS) {
   const [low, median, high] = ["p05", "p50", "p95"].map((level) => row[`${prefix}${unit}_${level}`]);
   return { unit, low, median, high };
 }
+
+const PATTERNS = { random: "at random", early: "early", wear_out: "with age", bathtub: "early and with age", unknown: "too few to tell" };
+const patternWords = (pattern) => PATTERNS[pattern] ?? pattern ?? UNKNOWN;
