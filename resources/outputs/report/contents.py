@@ -61,10 +61,11 @@ AIRCRAFT = _files_of("aircraft") | {
         cut_sets="FROM system_cut_sets QUALIFY row_number() OVER "
         "(PARTITION BY tail_number, system ORDER BY risk DESC, positions) <= 8 ORDER BY risk DESC, positions",
         what_ifs="FROM what_if QUALIFY row_number() OVER "
-        "(PARTITION BY tail_number ORDER BY risk, days_p50 DESC, position) <= 50 ORDER BY risk, days_p50 DESC, position",
+        "(PARTITION BY tail_number ORDER BY risk, days_p50 DESC, position) <= 50 "
+        "ORDER BY risk, days_p50 DESC, position",
         sorties="FROM sortie_plan ORDER BY rowid",
-        choices="SELECT DISTINCT tail_number, part_number, reason FROM part_rul JOIN method_choices USING (part_number) "
-        "ORDER BY part_number",
+        choices="SELECT DISTINCT tail_number, part_number, reason FROM part_rul "
+        "JOIN method_choices USING (part_number) ORDER BY part_number",
     ),
 }
 
