@@ -65,7 +65,7 @@ class Expression:
 
     def _apply(self, function: Callable[..., Any], *nodes: ast.expr) -> Callable[[Signals], Any]:
         operands = [self._build(node) for node in nodes]
-        return lambda signal: np.asarray(function(*(each(signal) for each in operands)), dtype=float)
+        return lambda signal: np.asarray(function(*(operand(signal) for operand in operands)), dtype=float)
 
     def _build(self, node: ast.expr) -> Callable[[Signals], Any]:
         match node:
@@ -80,7 +80,7 @@ class Expression:
             case ast.UnaryOp(op, operand) if type(op) in _OPERATORS:
                 return self._apply(_OPERATORS[type(op)], operand)
             case ast.BoolOp(op, values):
-                return self._apply(lambda *each: functools.reduce(_OPERATORS[type(op)], each), *values)
+                return self._apply(lambda *truths: functools.reduce(_OPERATORS[type(op)], truths), *values)
             case ast.Compare(left, [op], [right]) if type(op) in _OPERATORS:
                 return self._apply(_OPERATORS[type(op)], left, right)
             case ast.Call(ast.Name(id=name), arguments, []) if (

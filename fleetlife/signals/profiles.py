@@ -17,13 +17,22 @@ def _flyable(seconds: Floats, altitude: Floats) -> Bools:
     kept = np.ones(len(altitude), dtype=bool)
     if 0 < len(starts) < len(altitude) / 20:
         stretches = np.split(np.arange(len(altitude)), starts)
-        longest = int(np.argmax([len(each) for each in stretches]))
-        for outward in (stretches[longest:], [each[::-1] for each in stretches[longest::-1]]):
+        longest = int(np.argmax([len(stretch) for stretch in stretches]))
+        for outward in (stretches[longest:], [stretch[::-1] for stretch in stretches[longest::-1]]):
             level = altitude[outward[0][-1]]
             for stretch in outward[1:]:
                 kept[stretch] = joins = abs(altitude[stretch[0]] - level) <= _JUMP
                 level = altitude[stretch[-1]] if joins else level
     return kept
+
+
+def _median_of_five(values: Floats) -> Floats:
+    """A running median, mirrored at the ends. Comparing neighbours in pairs is ten times quicker than sorting them."""
+    padded = np.concatenate([values[2:0:-1], values, values[-2:-4:-1]])
+    lower, upper = np.minimum(padded[:-1], padded[1:]), np.maximum(padded[:-1], padded[1:])
+    # The lowest and the highest of the four neighbours cannot be the median, which is that of the other three.
+    one, other = np.maximum(lower[:-3], lower[3:]), np.minimum(upper[:-3], upper[3:])
+    return np.maximum(np.minimum(one, other), np.minimum(np.maximum(one, other), values))
 
 
 def altitude_profile(seconds: Floats, altitude: Floats) -> Floats | None:
@@ -34,12 +43,13 @@ def altitude_profile(seconds: Floats, altitude: Floats) -> Floats | None:
     known = np.isfinite(altitude) & np.isfinite(seconds)
     if known.sum() < 2:
         return None
-    order = np.argsort(seconds[known], kind="stable")
-    times, heights = seconds[known][order], altitude[known][order]
+    times, heights = seconds[known], altitude[known]
+    if (times[1:] < times[:-1]).any():
+        order = np.argsort(times, kind="stable")
+        times, heights = times[order], heights[order]
     if len(heights) > 2 * PROFILE_POINTS:
         # A spike beside a gap would otherwise be drawn out across the gap.
-        padded = np.pad(heights, 2, mode="reflect")
-        heights = np.sort(np.lib.stride_tricks.sliding_window_view(padded, 5), axis=1)[:, 2]
+        heights = _median_of_five(heights)
     even = np.linspace(times[0], times[-1], PROFILE_POINTS * _SAMPLES_A_POINT)
     flyable = _flyable(times, heights)
     fine = np.interp(even, times[flyable], heights[flyable])

@@ -1,7 +1,7 @@
 """The keys of `[hums]`."""
 
 import re
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
@@ -50,6 +50,8 @@ class HumsOptions(InputOptions):
     airborne: ExpressionText | None = None
     missing_values: list[float] = MISSING_VALUES
     split_gap_minutes: float = Field(30, gt=0)
+    longest_flight_hours: float | None = Field(None, gt=0)
+    counter_unit: Literal["ms", "us", "ns"] | None = None
     tail_pattern: str | None = None
     recorders: dict[str, str] = {}
 

@@ -1,100 +1,160 @@
-"""What a recording's header and the lines above it say: which column is what, and which aircraft it is."""
+"""What a recording says before its samples: its recorder, the name, unit and role of each column, and its aircraft."""
 
 import re
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import islice, pairwise, takewhile
 
-from resources.intake import headers
+from fleetlife.signals.units import is_known, unit_named
 from resources.intake.headers import TAIL, aliases, fold
+from resources.intake.recorders import all_recorders
+from resources.intake.recorders.format import Column, Recorder, Rows
+from resources.intake.recording_roles import CALENDAR_PARTS, TIME_PARTS, Roles, find_roles, starts_as_a_number
 from resources.intake.results import Unreadable
-from resources.intake.sheets import Sheet
 from resources.intake.source import Source
 
-_UNITS_OF_TIME = ("", " s", " sec", " secs", " seconds", " ms", " min", " minutes", " h", " hours")
-_ROLES = {
-    "timestamp": aliases(
-        "timestamp, date time, timestamp utc, utc timestamp, date time utc, utc date time, lcl time, time, local time",
-        "time utc, utc time, utc, gmt, time of day, unix time, epoch, epoch ms, timestamp ms",
-    ),
-    "date": aliases("lcl date, date, local date, utc date, date utc"),
-    "offset": aliases("utcofst, utc offset"),
-    "elapsed": aliases(
-        *(
-            name + unit
-            for name in ("elapsed", "elapsed time", "time", "t", "rel time")
-            for unit in _UNITS_OF_TIME
-            if name + unit != "time"
-        ),
-        "seconds, secs",
-    ),
-    "tail_number": tuple(key for key in TAIL if key not in ("ac", "reg", "tn")),  # those are signals too
-    "altitude": aliases(
-        "altitude, altitude ft, altitude m, alt, alt ft, alt m, altmsl, altitude msl, pressure altitude, "
-        "pressure altitude ft",
-        "press alt, pressure alt, palt, alt std, baro altitude, baro alt, alt baro, altb, altind, "
-        "gps altitude, gps alt, altgps, height",
-    ),
-}
+MOST_ROWS_BELOW = 6  # between the header and the samples: units, second names, notes and blank lines
+_LONGEST_UNIT = 12
+_IN_BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]\s*$")
 _TAIL_KEYS = tuple(key for key in TAIL if key not in ("aircraft", "ac", "acft"))  # those often hold the type
 _RECORDER_KEYS = aliases("system id, recorder id, recorder, recorder serial, recorder s/n, unit id, device id")
 
 
-@lru_cache(maxsize=256)
-def _roles(header: tuple[str, ...], stated: tuple[tuple[str, str | None], ...]) -> dict[str, list[int]]:
-    return headers.locate(header, _ROLES, dict(stated))
-
-
-def roles(source: Source, header: Sequence[str]) -> dict[str, list[int]]:
-    """The columns that could play each role, the surest first."""
-    return _roles(tuple(header), tuple(vars(source.options.hums.columns).items()))
-
-
-def clock_column(source: Source, header: Sequence[str]) -> int:
-    found = roles(source, header)
-    order = (
-        ("elapsed", "timestamp", "date") if source.options.hums.columns.elapsed else ("timestamp", "elapsed", "date")
-    )
-    return next(found[role][0] for role in order if role in found)
-
-
-def header_score(source: Source, row: Sequence[str]) -> float:
-    """A header names a clock and, unlike a line of metadata, holds few values."""
-    named = sum(bool(cell) and not re.match(r"[-+]?\d", cell) for cell in row)
-    if named < 2 or 2 * named <= sum(map(bool, row)) or any(cell.endswith((":", "=")) for cell in row):
-        return 0
-    found = roles(source, row)
-    return named if any(role in found for role in ("timestamp", "date", "elapsed")) else 0
-
-
-def metadata(sheet: Sheet) -> dict[str, str]:
-    """`key: value`, `key=value` and `key,value` from above the header, by folded key."""
-    found = {}
-    for row in sheet.preamble:
-        cells = [cell for cell in row if cell]
-        if len(cells) >= 2:
-            found[fold(cells[0])] = cells[1]
-        for entry in (part for cell in cells for part in re.split(r"[;,]\s+|\s+(?=\w+=)", cell)):
-            if pair := re.match(r"([^:=\d]+)[:=]\s*(\S.*)", entry):
-                found[fold(pair[1])] = pair[2].strip(' "')
+def facts_of_row(row: Sequence[str]) -> dict[str, str]:
+    """`key: value`, `key=value` and `key,value`, by folded key."""
+    cells = [cell for cell in row if cell]
+    found = {fold(cells[0]): cells[1]} if len(cells) >= 2 else {}
+    for entry in (part for cell in cells for part in re.split(r"[;,]\s+|\s+(?=\w+=)", cell)):
+        if pair := re.match(r"([^:=\d]+)[:=]\s*(\S.*)", entry):
+            found[fold(pair[1])] = pair[2].strip(' "')
     return found
 
 
-def tail_of(source: Source, facts: dict[str, str], line: int) -> str:
-    """For a file without a tail column: from the header, the file's name, the recorder's id or the folder."""
-    hums = source.options.hums
-    named = re.search(hums.tail_pattern, source.path.name) if hums.tail_pattern else None
+@dataclass(frozen=True)
+class Heading:
+    recorder: Recorder
+    header: Sequence[str]
+    line: int
+    above: Rows
+    columns: Sequence[Column]  # with units as `unit_named` gives them
+    roles: Roles
+    clock: int  # the column of the samples' times; of a clock in several columns, the hour's
+
+    @cached_property
+    def opening(self) -> str:
+        return _opening(self.above, self.header)
+
+    @cached_property
+    def not_signals(self) -> set[int]:
+        roles = ["date", "offset", "tail_number"]
+        if self.is_split or "year" in self.roles:
+            roles += [*CALENDAR_PARTS, *TIME_PARTS]
+        columns = {self.roles[role][0] for role in roles if role in self.roles}
+        return columns | {self.clock} | {n for n, name in enumerate(self.header) if name == self.recorder.session_clock}
+
+    @property
+    def is_split(self) -> bool:
+        return self.clock in self.roles.get("hour", ())
+
+    @cached_property
+    def facts(self) -> dict[str, str]:
+        """What the lines above the header state, by folded key. They may be a small table: keys, then values."""
+        found = {key: value for row in self.above for key, value in facts_of_row(row).items()}
+        for keys, values in pairwise(self.above):
+            if len(keys) == len(values) > 2 and all(key and not re.search(r"[\d:=]", key) for key in keys):
+                found.pop(fold(keys[0]), None)
+                found |= dict(zip(map(fold, keys), values, strict=True))
+        return found | {fold(key): value for key, value in self.recorder.facts(self.opening).items()}
+
+
+def _opening(above: Rows, header: Sequence[str]) -> str:
+    return " ".join(cell for row in [*above, header] for cell in row).replace("\xa0", " ")
+
+
+def rows_before_samples(rows: Iterable[Sequence[str]]) -> Rows:
+    """Those of the rows just below the header that hold no number or time."""
+
+    def has_no_value(row: Sequence[str]) -> bool:
+        return not any(re.match(r"[-+]?[.,]?\d", cell) and not is_known(unit_named(cell)) for cell in row)
+
+    return list(takewhile(has_no_value, islice(rows, MOST_ROWS_BELOW)))
+
+
+def _units_row(width: int, above: Rows, below: Rows) -> Sequence[str]:
+    """The row below the header that holds units, or else the one just above it."""
+
+    def known(row: Sequence[str]) -> int:
+        return sum(is_known(unit_named(cell)) for cell in row)
+
+    def is_terse(row: Sequence[str]) -> bool:
+        return any(row) and all(len(cell) <= _LONGEST_UNIT for cell in row)
+
+    under = [row for row in below if len(row) >= width - 1 and "Lcl Time" not in row and (known(row) or is_terse(row))]
+    over = [row for row in above[-1:] if len(row) >= width - 1 and 3 * known(row) >= max(sum(map(bool, row[3:])), 1)]
+    return max(under, key=known, default=None) or next(
+        (row for row in over if not any(map(starts_as_a_number, row))), []
+    )
+
+
+@lru_cache(maxsize=256)
+def _generic_columns(header: tuple[str, ...], units: tuple[str, ...]) -> tuple[Column, ...]:
+    """Brackets in a header hold a unit only if it is one that is known, as they may say `(left)`."""
+    columns = []
+    for place, name in enumerate(header):
+        brackets = _IN_BRACKETS.search(name)
+        in_name = brackets[1] if brackets and is_known(unit_named(brackets[1])) else None
+        columns.append(Column(name, (units[place] if place < len(units) else None) or in_name))
+    return tuple(columns)
+
+
+def _clock(roles: Roles, stated: dict[str, str | None], header: Sequence[str]) -> int:
+    """A whole clock in several columns is surer than a counter beside it, and than one of its own parts."""
+    order = ["elapsed", "timestamp"] if stated["elapsed"] else ["timestamp", "elapsed"]
+    single = next((roles[role][0] for role in order if role in roles), None)
+    if "hour" in roles:
+        is_a_part = any(single in roles.get(part, ()) for part in TIME_PARTS)
+        is_stated = single is not None and fold(header[single]) in {fold(stated[role] or "") for role in order}
+        if single is None or is_a_part or ("year" in roles and not is_stated):
+            return roles["hour"][0]
+    return roles["date"][0] if single is None else single
+
+
+def describe(source: Source, header: Sequence[str], line: int, above: Rows, below: Rows) -> Heading:
+    """`below` is `rows_before_samples`."""
+    opening = _opening(above, header)
+    recorder = next(recorder for recorder in all_recorders() if recorder.recognises(opening))
+    generic = _generic_columns(tuple(header), tuple(_units_row(len(header), above, below)))
+    columns = [
+        column._replace(unit=unit_named(column.unit)) if column.unit is not None else column
+        for column in recorder.columns(list(generic), below)
+    ]
+    headed = {column.name.casefold(): column.long_name for column in columns if column.long_name}
+    stated = {role: name and headed.get(name.casefold(), name) for role, name in source.options.hums.columns}
+    roles = find_roles(header, stated)
+    return Heading(recorder, header, line, above, columns, roles, _clock(roles, stated, header))
+
+
+def tail_of(source: Source, heading: Heading) -> str:
+    """For a file without a tail column: from above the header, the file's name, the recorder's id or the folder."""
+    hums, facts = source.options.hums, heading.facts
+    by_setting, by_recorder = (
+        re.search(pattern, source.path.name) if pattern else None
+        for pattern in (hums.tail_pattern, heading.recorder.tail_in_name)
+    )
     known = {recorder.strip().casefold(): tail for recorder, tail in hums.recorders.items()}
     recorders = [facts[key] for key in _RECORDER_KEYS if key in facts]
     candidates = [
         *(facts.get(key) for key in _TAIL_KEYS),
-        named and (named.groupdict().get("tail") or named[1]),
-        *(known.get(each.casefold()) for each in recorders),
+        by_setting and (by_setting.groupdict().get("tail") or by_setting[1]),
+        *(known.get(recorder.casefold()) for recorder in recorders),
         *source.path.parts[1:-1][:1],
         *(facts.get(key) for key in TAIL),
+        by_recorder and by_recorder[1],
     ]
-    if tail := next((each.strip() for each in candidates if each and each.strip()), None):
+    if tail := next((name.strip() for name in candidates if name and name.strip()), None):
         return tail
     fix = f'map recorder "{recorders[0]}" under [hums.recorders]' if recorders else "set tail_pattern under [hums]"
     raise Unreadable(
-        f"nothing says which aircraft this is; move it to hums/TAIL/, add a tail_number column, or {fix}", line
+        f"nothing says which aircraft this is; move it to hums/TAIL/, add a tail_number column, or {fix}", heading.line
     )

@@ -3,8 +3,7 @@
 import numpy as np
 
 from resources.intake.recorders.format import Recorder, Signals
-
-_FLYING_RPM = 2000
+from resources.intake.recorders.ground_runs import FLYING_RPM
 
 
 def _clean(signals: Signals) -> Signals:
@@ -20,8 +19,8 @@ def _clean(signals: Signals) -> Signals:
 
 
 def _ground_run(signals: Signals) -> str | None:
-    if "RPM" in signals and not (signals["RPM"] >= _FLYING_RPM).any():
-        return f"a ground run: the engine never reaches {_FLYING_RPM} rpm"
+    if "RPM" in signals and not (signals["RPM"] >= FLYING_RPM).any():
+        return f"a ground run: the engine never reaches {FLYING_RPM} rpm"
     return None
 
 
