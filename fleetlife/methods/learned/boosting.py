@@ -1,4 +1,8 @@
-"""Gradient-boosted trees as plain arrays: scikit-learn grows them, and NumPy alone evaluates them."""
+"""Gradient-boosted trees as plain arrays: scikit-learn grows them, and NumPy alone evaluates them.
+
+The splits are drawn at random and the best is taken (Geurts et al. 2006). That needs no sorting, so it is quick, and
+the sum of such trees is smoother than that of trees with the best splits.
+"""
 
 from dataclasses import dataclass
 
@@ -6,7 +10,11 @@ import numpy as np
 
 from fleetlife.arrays import Floats, Ints
 
-_TREES, _DEPTH = 130, 5
+_TREES, _DEPTH = 30, 5
+_LEARNING_RATE = 0.2
+_SHARE_OF_FEATURES = 0.5
+_MOST_ROWS = 3000
+_NO_CHILD = -1  # as scikit-learn marks a leaf
 
 
 @dataclass(frozen=True)
@@ -21,36 +29,42 @@ class BoostedTrees:
     value: Floats
 
     def predict(self, features: Floats) -> Floats:
-        node, row = np.tile(self.roots, (len(features), 1)), np.arange(len(features))[:, None]
+        node = np.tile(self.roots, (len(features), 1))
+        row_start = features.shape[1] * np.arange(len(features))[:, None]
+        cells, children = features.ravel(), self.children.ravel()
         for _ in range(_DEPTH):
-            node = self.children[node, (features[row, self.feature[node]] > self.split[node]).astype(int)]
+            above = cells[row_start + self.feature[node]] > self.split[node]
+            node = children[2 * node + above]
         return self.base + self.value[node].sum(axis=1)
 
 
 def fit_boosted_trees(features: Floats, target: Floats, weight: Floats, rng: np.random.Generator) -> BoostedTrees:
-    from sklearn.ensemble import HistGradientBoostingRegressor
+    """By squared error, on a sample of the rows."""
+    from sklearn.tree import ExtraTreeRegressor
 
-    # Sampling by weight costs less than weighted bins, and thins rows that are nearly alike.
-    rows = rng.choice(len(target), len(target), p=weight / weight.sum()) if np.ptp(weight) else slice(None)
-    grown = HistGradientBoostingRegressor(
-        max_iter=_TREES,
-        learning_rate=0.06,
+    rows = rng.permutation(len(target))[:_MOST_ROWS]
+    features, weight = features[rows].astype(np.float32), weight[rows]
+    base = float(np.average(target[rows], weights=weight))
+    residual, trees = target[rows] - base, []
+    learner = ExtraTreeRegressor(
         max_depth=_DEPTH,
-        max_leaf_nodes=16,
-        min_samples_leaf=max(len(target) // 100, 5),
-        max_features=0.2,
-        max_bins=63,
-        early_stopping=False,
-        random_state=int(rng.integers(2**31)),
-    ).fit(features[rows], target[rows])
-    trees = [tree.nodes for (tree,) in grown._predictors]
-    sizes, nodes = [len(each) for each in trees], np.concatenate(trees)
+        max_features=_SHARE_OF_FEATURES,
+        min_samples_leaf=max(len(rows) // 100, 5),
+        random_state=np.random.RandomState(rng.integers(2**31)),
+    )
+    for _ in range(_TREES):
+        learner.fit(features, residual, sample_weight=weight, check_input=False)
+        residual -= _LEARNING_RATE * learner.predict(features, check_input=False)
+        trees.append(learner.tree_)
+    sizes = [tree.node_count for tree in trees]
     roots = np.cumsum([0, *sizes[:-1]])
-    children = np.c_[nodes["left"], nodes["right"]] + np.repeat(roots, sizes)[:, None]
-    children = np.where(nodes["is_leaf"][:, None], np.arange(len(nodes))[:, None], children)
-    base = float(grown._baseline_prediction.item())
-    model = BoostedTrees(base, roots, nodes["feature_idx"], nodes["num_threshold"], children, nodes["value"])
-    # scikit-learn has no public way to read its trees, so a change in them must fail here and not pass unseen.
-    if not np.allclose(model.predict(features[:200]), grown.predict(features[:200])):
-        raise RuntimeError("this version of scikit-learn stores its trees in a way that Fleetlife cannot read")
-    return model
+    children = np.concatenate([np.column_stack([tree.children_left, tree.children_right]) for tree in trees])
+    leaf = children[:, 0] == _NO_CHILD
+    return BoostedTrees(
+        base,
+        roots,
+        feature=np.where(leaf, 0, np.concatenate([tree.feature for tree in trees])),
+        split=np.concatenate([tree.threshold for tree in trees]),
+        children=np.where(leaf[:, None], np.arange(len(leaf))[:, None], children + np.repeat(roots, sizes)[:, None]),
+        value=_LEARNING_RATE * np.concatenate([tree.value.ravel() for tree in trees]),
+    )

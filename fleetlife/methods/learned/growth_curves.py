@@ -5,83 +5,115 @@ numbers, and a part's readings update it. Ages are in usual lives.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
-from scipy import special
+import scipy
 
-from fleetlife.arrays import Floats
+from fleetlife.arrays import Floats, Ints
+from fleetlife.methods.learned.features import noise_covariance
 
-_RATES = np.geomspace(0.5, 16, 60)
+_FITTED_RATES = np.geomspace(0.5, 16, 40)
 _FASTEST_RATE, _OLDEST_AGE = 40, 6  # together they keep the squares of exponentials finite
-_RATE_SDS, _LIFE_SDS = np.linspace(-3.5, 3.5, 10), np.linspace(-3.5, 4.5, 56)
+# The grid on which a part's log rate and log life are weighed, in standard deviations of the prior.
+_RATE_SDS, _LIFE_SDS = np.linspace(-3.5, 3.5, 9), np.linspace(-3.5, 4.5, 48)
+_PRIOR_FREEDOM = 5  # of Student's t: a part may be far from the fleet
 _EARLY, _LATE = 0.15, 0.06  # shares of a life's readings
-_LEVELS, _SHAPE = [0, 1], [2, 3]  # start and end; log rate and log life
-
-
-def _running_sums(age: Floats, index: Floats, rates: Floats) -> Floats:
-    """For each reading and rate, of e = exp(rate · age) and the index y so far: n, the means, and centred sums."""
-    e, y = np.exp(np.outer(np.minimum(age, _OLDEST_AGE), rates)), index[:, None]
-    n = np.arange(1, len(age) + 1)[:, None]
-    mean_e, mean_y, ee, ey, yy = (np.cumsum(each, axis=0) / n for each in (e, y, e * e, e * y, y * y))
-    centred = ee - mean_e**2, ey - mean_e * mean_y, yy - mean_y**2
-    return np.array(np.broadcast_arrays(n, mean_e, mean_y, *(n * each for each in centred)))
+_LIFE_BLUR = 0.02  # how softly lives shorter than the part's age are ruled out
+_ROWS_AT_ONCE = 64  # so that the grid stays in the processor's cache
 
 
 @dataclass(frozen=True)
+class _Grid:
+    """The prior at each (rate, life). Start and rise = end − start are normal there, so they integrate out exactly."""
+
+    rates: Floats
+    lives: Floats
+    log_prior: Floats  # (rates, lives), with the part of the likelihood that no reading changes
+    precision: Floats  # (2, 2) of start and rise, in units of one reading's
+    pull: Floats  # (2, rates, lives): that precision times their prior mean
+
+
+@dataclass(frozen=True, eq=False)
 class GrowthCurves:
-    direction: Floats  # from normalised readings to the wear index
+    direction: Floats  # from readings to the wear index
     mean: Floats  # of start, end, log rate and log life
     covariance: Floats
     noise_variance: float
 
-    def _grid(self) -> tuple[Floats, Floats, Floats, Floats, Floats]:
-        """Rates and lives; their log prior; and the mean and precision of start and end at each."""
-        sd = np.sqrt(np.diag(self.covariance))[_SHAPE]
-        off = np.stack(np.meshgrid(sd[0] * _RATE_SDS, sd[1] * _LIFE_SDS, indexing="ij"), axis=-1)
-        inverse = np.linalg.inv(self.covariance[np.ix_(_SHAPE, _SHAPE)])
-        gain = self.covariance[np.ix_(_LEVELS, _SHAPE)] @ inverse
-        precision = np.linalg.inv(self.covariance[np.ix_(_LEVELS, _LEVELS)] - gain @ self.covariance[2:, :2])
-        student = -3.5 * np.log1p(((off @ inverse) * off).sum(axis=-1) / 5)
-        rates, lives = np.exp(self.mean[2] + off[:, 0, 0]), np.exp(self.mean[3] + off[0, :, 1])
-        return np.minimum(rates, _FASTEST_RATE), lives, student, self.mean[_LEVELS] + off @ gain.T, precision
-
-    def __call__(self, age: Floats, readings: Floats, rows: slice | np.ndarray, reach: float) -> Floats:
+    def __call__(self, age: Floats, readings: Floats, rows: slice | Ints, reach: float) -> Floats:
         """At those readings, from them and earlier ones: mean life left, cut at `reach` and not; the chance of more."""
-        rates, lives, log_prior, levels, precision = self._grid()
-        n, mean_e, mean_y, ee, ey, yy = _running_sums(age, readings @ self.direction, rates)[:, rows, :, None]
-        # The index is linear in start and end, with the weights 1 − u and u, so both are integrated out exactly.
-        scale, rise = np.exp(-np.outer(rates, lives)), levels[..., 1] - levels[..., 0]
-        u, uu, uy, prior = mean_e * scale, ee * scale**2, ey * scale, precision * self.noise_variance
-        off, lean = mean_y - levels[..., 0] - rise * u, uy - rise * uu
-        squares = yy - rise * (uy + lean) + n * off**2
-        a, b, c = uu + n * (1 - u) ** 2 + prior[0, 0], n * u * (1 - u) - uu + prior[0, 1], uu + n * u**2 + prior[1, 1]
-        first, second = n * (1 - u) * off - lean, n * u * off + lean
-        determinant = np.maximum(a * c - b**2, 1e-12 * a * c)
-        squares -= (c * first**2 - 2 * b * first * second + a * second**2) / determinant
-        left = lives - age[rows, None]
-        logs = log_prior - 0.5 * (np.maximum(squares, 0) / self.noise_variance + np.log(determinant))
-        weight = special.softmax(logs + special.log_expit(left / 0.02)[:, None], axis=(1, 2)).sum(axis=1)
-        return np.column_stack([(weight * each).sum(axis=1) for each in (left.clip(0, reach), left, left > reach)])
+        grid, index = _grid_of(self), (readings @ self.direction)[:, None]
+        curve = np.exp(np.outer(np.minimum(age, _OLDEST_AGE), grid.rates))
+        terms = np.stack(np.broadcast_arrays(1.0, index, curve, curve**2, curve * index))
+        sums, left = np.cumsum(terms, axis=1)[:, rows, :, None], grid.lives - age[rows, None]
+        chunks = [slice(start, start + _ROWS_AT_ONCE) for start in range(0, len(left), _ROWS_AT_ONCE)]
+        weight = np.concatenate([self._life_weights(grid, sums[:, chunk], left[chunk]) for chunk in chunks])
+        return np.column_stack(
+            [(weight * outcome).sum(axis=1) for outcome in (left.clip(0, reach), left, left > reach)]
+        )
+
+    def _life_weights(self, grid: _Grid, sums: Floats, left: Floats) -> Floats:
+        """(readings, lives): the posterior of life, by Bayesian regression of the index on 1 and the curve."""
+        count, sum_index, sum_curve, sum_curve_squared, sum_product = sums
+        to_one_at_life = np.exp(-np.outer(grid.rates, grid.lives))
+        # The normal equations of start and rise, with the start then eliminated.
+        start_weight, start_pull = count + grid.precision[0, 0], sum_index + grid.pull[0]
+        cross = sum_curve * to_one_at_life + grid.precision[0, 1]
+        rise_weight = sum_curve_squared * to_one_at_life**2 + grid.precision[1, 1]
+        rise_weight = np.maximum(rise_weight - cross**2 / start_weight, 1e-12 * rise_weight)
+        rise_pull = sum_product * to_one_at_life + grid.pull[1] - cross * start_pull / start_weight
+        explained = start_pull**2 / start_weight + rise_pull * (rise_pull / rise_weight)
+        logs = grid.log_prior + 0.5 * (explained / self.noise_variance - np.log(rise_weight))
+        logs += scipy.special.log_expit(left / _LIFE_BLUR)[:, None]
+        weight = np.exp(np.maximum(logs - logs.max(axis=(1, 2), keepdims=True), -50)).sum(axis=1)
+        return weight / weight.sum(axis=1, keepdims=True)
+
+
+@lru_cache(maxsize=8)
+def _grid_of(curves: GrowthCurves) -> _Grid:
+    to_rise = np.eye(4)
+    to_rise[1, 0] = -1
+    mean, covariance = to_rise @ curves.mean, to_rise @ curves.covariance @ to_rise.T
+    rate_sd, life_sd = np.sqrt(np.diag(covariance))[2:]
+    shifts = np.stack(np.meshgrid(rate_sd * _RATE_SDS, life_sd * _LIFE_SDS, indexing="ij"), axis=-1)
+    inverse = np.linalg.inv(covariance[2:, 2:])
+    log_prior = -(_PRIOR_FREEDOM + 2) / 2 * np.log1p(((shifts @ inverse) * shifts).sum(axis=-1) / _PRIOR_FREEDOM)
+    gain = covariance[:2, 2:] @ inverse
+    precision = curves.noise_variance * np.linalg.inv(covariance[:2, :2] - gain @ covariance[2:, :2])
+    levels = mean[:2] + shifts @ gain.T
+    pull = levels @ precision
+    return _Grid(
+        rates=np.minimum(np.exp(mean[2] + rate_sd * _RATE_SDS), _FASTEST_RATE),
+        lives=np.exp(mean[3] + life_sd * _LIFE_SDS),
+        log_prior=log_prior - 0.5 * (pull * levels).sum(axis=-1) / curves.noise_variance,
+        precision=precision,
+        pull=np.moveaxis(pull, -1, 0),
+    )
 
 
 def _fitted_curve(age: Floats, index: Floats, life: float) -> list[float]:
     """Start, end, log rate, log life, and the variance left."""
-    n, mean_e, mean_y, ee, ey, yy = _running_sums(age, index, _RATES)[:, -1]
-    slope = ey / np.maximum(ee, 1e-12)
-    best = np.argmax(slope * ey)
-    start, left = (mean_y - slope * mean_e)[best], (yy - slope * ey)[best]
-    end = start + slope[best] * np.exp(_RATES[best] * min(life, 1.1 * age[-1], _OLDEST_AGE))
-    return [start, end, np.log(_RATES[best]), np.log(max(life, 1e-3)), left / (n[0] - 3)]
+    curves = np.exp(np.outer(_FITTED_RATES, age - age[-1]))
+    mean_curve, departure = curves.mean(axis=1), index - index.mean()
+    shared = curves @ departure
+    rise = shared / np.maximum(np.einsum("ra,ra->r", curves, curves) - len(age) * mean_curve**2, 1e-12)
+    best = np.argmax(rise * shared)
+    start = index.mean() - rise[best] * mean_curve[best]
+    end = start + rise[best] * np.exp(_FITTED_RATES[best] * min(life - age[-1], 0.1 * age[-1], 0.1))
+    variance = (departure @ departure - rise[best] * shared[best]) / (len(age) - 3)
+    return [start, end, np.log(_FITTED_RATES[best]), np.log(max(life, 1e-3)), variance]
 
 
 def fit_growth_curves(ages: list[Floats], readings: list[Floats], lives: Floats) -> GrowthCurves:
-    """From ended lives. The index is the mix of indicators that grows most, against noise and its end's spread."""
-    noise = np.atleast_2d(np.cov(np.concatenate([np.diff(each, axis=0) for each in readings]).T)) / 2
-    noise += 1e-3 * np.eye(len(noise))
-    starts = np.array([each[: max(int(_EARLY * len(each)), 1)].mean(axis=0) for each in readings])
-    ends = np.array([each[-max(int(_LATE * len(each)), 1) :].mean(axis=0) for each in readings])
+    """From ended lives. The index is the mix of readings that grows most, against noise and its end's spread."""
+    noise = noise_covariance(readings)
+    starts = np.array([values[: max(int(_EARLY * len(values)), 1)].mean(axis=0) for values in readings])
+    ends = np.array([values[-max(int(_LATE * len(values)), 1) :].mean(axis=0) for values in readings])
     direction = np.linalg.solve(noise + np.cov(ends.T), (ends - starts).mean(axis=0))
     direction /= np.sqrt(direction @ noise @ direction) or 1
-    fits = np.array([_fitted_curve(a, r @ direction, life) for a, r, life in zip(ages, readings, lives, strict=True)])
+    fits = np.array(
+        [_fitted_curve(age, values @ direction, life) for age, values, life in zip(ages, readings, lives, strict=True)]
+    )
     covariance = np.cov(fits[:, :4].T) * (1 + 0.02 * np.eye(4)) + 1e-4 * np.eye(4)
     return GrowthCurves(direction, fits[:, :4].mean(axis=0), covariance, max(float(fits[:, 4].mean()), 1e-4))

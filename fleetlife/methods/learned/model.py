@@ -1,4 +1,4 @@
-"""The `learned` method: gradient boosting on many ended lives, calibrated on lives that it was not fitted to.
+"""The `learned` method: regression on many ended lives, calibrated on lives that it was not fitted to.
 
 Readings say little of a failure that is far off. So they are asked only about the next stretch, the `reach`; a part
 that outlasts it goes on by the law of age.
@@ -20,19 +20,26 @@ from fleetlife.methods.condition.series import (
     TooLittleData,
 )
 from fleetlife.methods.learned.boosting import BoostedTrees, fit_boosted_trees
-from fleetlife.methods.learned.features import Features, fit_features
+from fleetlife.methods.learned.calibration import LEVELS, calibration_table
+from fleetlife.methods.learned.features import Features, fit_features, growth
 from fleetlife.methods.learned.growth_curves import GrowthCurves, fit_growth_curves
 from fleetlife.methods.learned.smoothing import SmoothFit, fit_smooth
 from fleetlife.methods.prediction import Prediction
+from fleetlife.status import Status
 from fleetlife.survival.hazard_zones import HazardZone, fit_hazard_zone
 from fleetlife.survival.weibull import Sample
 
 FEWEST_REMOVALS = 15
 _REACH = 0.65  # of the median life
 _FOLDS = 5
-_MOST_ROWS = 10_000
-_KNOTS = 40
-_LEVELS = np.r_[0.001, np.arange(1, 100) / 100, 0.999]
+_MOST_ROWS = 8000
+_MOST_CURVES = 200  # ended lives that shape the prior of the growth curves
+_AGE_DRAWS = 200
+_SHARE_OF_TREES = 0.3
+_CURVE_SCALE = 4  # brings the growth curves' answers into the range where the smooth fit bends
+_HEAVIEST_WEIGHT = 5
+# Readings are unfamiliar when this share of the features lie outside their range in training, by this share of it.
+_STRANGE_SHARE, _STRANGE_MARGIN = 0.05, 0.25
 
 
 @dataclass(frozen=True)
@@ -43,23 +50,21 @@ class Scorer:
     smooth: SmoothFit
 
     def __call__(self, inputs: Floats, main: slice, reach: float) -> Floats:
-        return (self.trees.predict(inputs) + np.clip(self.smooth.predict(inputs[:, main]), 0, reach)) / 2
+        by_trees, by_smooth = self.trees.predict(inputs[:, main]), self.smooth.predict(inputs[:, main])
+        return _SHARE_OF_TREES * by_trees + (1 - _SHARE_OF_TREES) * np.clip(by_smooth, 0, reach)
 
 
-def _inputs(features: Features, curves: GrowthCurves, series: Series, rows: slice | np.ndarray) -> Floats:
-    return np.c_[features(series)[rows], 4 * curves(series.age / features.life, features.filled(series), rows, _REACH)]
-
-
-def _fit_curves(readings: Readings, features: Features, folds: Ints) -> tuple[GrowthCurves, list[GrowthCurves]]:
-    """From all worn lives, and from those outside each fold."""
-    worn = np.array([n for n in np.flatnonzero(readings.wore_out) if len(readings.series[n]) >= FEWEST_READINGS])
-    filled = {n: features.filled(readings.series[n]) for n in worn}
-
-    def fit(lives: Ints) -> GrowthCurves:
-        ages = [readings.series[n].age / features.life for n in lives]
-        return fit_growth_curves(ages, [filled[n] for n in lives], readings.end[lives] / features.life)
-
-    return fit(worn), [fit(worn[folds[worn] != number]) for number in range(_FOLDS)]
+def _inputs(features: Features, curves: GrowthCurves, series: Series, rows: slice | Ints) -> Floats:
+    """At those readings: the features, the growth of the wear index, and what the fleet's curves make of it."""
+    filled, age = features.filled(series), series.age / features.life
+    wear = features.wear(series, filled)
+    return np.column_stack(
+        [
+            features.columns(series.age, filled, wear)[rows],
+            growth(age, wear @ curves.direction[:, None])[rows],
+            _CURVE_SCALE * curves(age, wear, rows, _REACH),
+        ]
+    )
 
 
 @dataclass(frozen=True)
@@ -73,25 +78,30 @@ class LearnedModel:
     ages: HazardZone
     feature_range: Floats  # (2, features)
 
-    def _scores(self, features: Floats) -> Floats:
-        return np.mean([each(features, self.features.main, self.reach) for each in self.scorers], axis=0)
+    def _scores(self, inputs: Floats) -> Floats:
+        return np.mean([scorer(inputs, self.features.main, self.reach) for scorer in self.scorers], axis=0)
 
     def _quantiles(self, scores: Floats) -> Floats:
-        return np.array([np.interp(scores, self.scores, each) for each in self.quantiles.T]).T
+        """(scores, levels); NaN for those beyond the reach."""
+        place = np.interp(scores, self.scores, np.arange(len(self.scores)))
+        below, above = self.quantiles[np.floor(place).astype(int)], self.quantiles[np.ceil(place).astype(int)]
+        quantiles = below + (place % 1)[:, None] * (above - below)
+        return np.where(quantiles < self.reach * (1 - 1e-9), quantiles, np.nan)
 
     def survival(self, series: Series, ahead: Floats, rng: np.random.Generator) -> Prediction:
         if len(series) < FEWEST_READINGS:
             return TOO_FEW_READINGS
-        features = _inputs(self.features, self.curves, series, slice(-1, None))
-        quantiles = self._quantiles(self._scores(features))[0]
-        within = quantiles < self.reach * (1 - 1e-9)
-        at_reach = _LEVELS[within][-1] + 0.005 if within.any() else 0
-        risk = np.interp(ahead, np.r_[0, quantiles[within], self.reach], np.r_[0, _LEVELS[within], min(at_reach, 1)])
+        inputs = _inputs(self.features, self.curves, series, slice(-1, None))
+        quantiles = self._quantiles(self._scores(inputs))[0]
+        within = np.isfinite(quantiles)
+        # Half a step of the levels beyond the last that lies within the reach.
+        risk_at_reach = min(LEVELS[within][-1] + 0.005, 1) if within.any() else 0
+        risk = np.interp(ahead, np.r_[0, quantiles[within], self.reach], np.r_[0, LEVELS[within], risk_at_reach])
         by_age = self.ages.logsf(series.age[-1] + np.r_[self.reach, np.maximum(ahead, self.reach)][None])
         survival = (1 - np.where(ahead > 0, risk, 0)) * np.exp(by_age[:, 1:] - by_age[:, :1]).mean(axis=0)
         low, high = self.feature_range
-        strange = (np.maximum(low - features, features - high) > 0.25 * (high - low) + 1e-9).mean() > 0.05
-        return Prediction(survival[None], ("unfamiliar_readings",) if strange else ())
+        outside = np.maximum(low - inputs, inputs - high) > _STRANGE_MARGIN * (high - low) + 1e-9
+        return Prediction(survival[None], (Status.UNFAMILIAR_READINGS,) if outside.mean() > _STRANGE_SHARE else ())
 
     def parameters(self) -> Iterator[Parameter]:
         yield None, "median_life", self.features.life
@@ -99,69 +109,88 @@ class LearnedModel:
 
     def history(self, series: Series) -> list[Health]:
         scores = self._scores(_inputs(self.features, self.curves, series, slice(None)))
-        low, middle, high = np.where(
-            (cut := self._quantiles(scores)[:, [5, 50, 95]].T) < self.reach * (1 - 1e-9), cut, np.nan
-        )
+        low, median, high = self._quantiles(scores)[:, np.searchsorted(LEVELS, [0.05, 0.5, 0.95])].T
         index = np.clip(1 - scores / self.reach, 0, 1)
         return [
-            {"indicator": "health index", "age": series.age, "level": index, "health_index": index, "threshold": 1.0}
-            | {"remaining": middle, "remaining_low": low, "remaining_high": high}
+            {
+                "indicator": "health index",
+                "age": series.age,
+                "level": index,
+                "health_index": index,
+                "threshold": 1.0,
+                "remaining": median,
+                "remaining_low": low,
+                "remaining_high": high,
+            }
         ]
+
+
+def _median_life(ages: HazardZone, oldest: float) -> float:
+    """Of a new part, and no more than the oldest age. A normal zone's own median may lie below 0."""
+    grid = np.r_[0, np.geomspace(1e-4 * oldest, oldest, 300)]
+    log_survival = ages.logsf(grid[None])
+    return float(np.interp(0.5, 1 - np.exp(log_survival - log_survival[:, :1]).mean(axis=0), grid))
+
+
+def _fit_curves(readings: Readings, features: Features, folds: Ints) -> tuple[GrowthCurves, list[GrowthCurves]]:
+    """From all worn lives, and from those outside each fold."""
+    worn = np.array([n for n in np.flatnonzero(readings.wore_out) if len(readings.series[n]) >= FEWEST_READINGS])
+    if len(worn) > _MOST_CURVES:
+        worn = worn[np.argsort(readings.end[worn])][np.linspace(0, len(worn) - 1, _MOST_CURVES).astype(int)]
+    wear = {n: features.wear(readings.series[n], features.filled(readings.series[n])) for n in worn}
+
+    def fit(lives: Ints) -> GrowthCurves:
+        ages = [readings.series[n].age / features.life for n in lives]
+        return fit_growth_curves(ages, [wear[n] for n in lives], readings.end[lives] / features.life)
+
+    return fit(worn), [fit(worn[folds[worn] != fold]) for fold in range(_FOLDS)]
 
 
 def _still_followed(readings: Readings, ages: Floats) -> Floats:
     """The Kaplan-Meier chance that a life's readings have not been cut short before each age."""
     cuts = np.sort(readings.end[~readings.wore_out])
-    at_risk = (
-        len(readings.end)
-        - np.searchsorted(np.sort(readings.end), cuts)
-        - (np.arange(len(cuts)) - np.searchsorted(cuts, cuts))
-    )
+    earlier_ties = np.arange(len(cuts)) - np.searchsorted(cuts, cuts)
+    at_risk = len(readings.end) - np.searchsorted(np.sort(readings.end), cuts) - earlier_ties
     return np.r_[1, np.cumprod(1 - 1 / at_risk)][np.searchsorted(cuts, ages)]
-
-
-def _calibration(score: Floats, true: Floats, weight: Floats, reach: float) -> tuple[Floats, Floats]:
-    """Quantiles of the truth among held-out readings with about the same score."""
-    knots, table = np.unique(np.linspace(score.min(), score.max(), _KNOTS)), []
-    for knot in knots:
-        width = max(0.01 * reach, 0.05 * min(abs(knot), reach / 2), np.quantile(np.abs(score - knot), 0.01))
-        near = weight * np.exp(-0.5 * ((score - knot) / width) ** 2)
-        moved = np.where(true < reach, np.clip(true + knot - score, 0, reach), reach)
-        table.append(np.quantile(moved, _LEVELS, weights=near, method="inverted_cdf"))
-    return knots, np.maximum.accumulate(table, axis=0)
 
 
 def fit_learned(readings: Readings, rng: np.random.Generator) -> LearnedModel:
     """A life that goes on teaches where it has outlasted the reach; weights make up for the rest that it hides."""
     if readings.removals < FEWEST_REMOVALS:
         raise TooLittleData(f"it has {readings.removals} wear-out removals with readings, and needs {FEWEST_REMOVALS}")
-    ages = fit_hazard_zone(
-        Sample.of(readings.end, readings.wore_out, np.minimum(readings.entry, readings.end)), 200, rng
-    )
-    life = float(ages.quantiles(0.5))
-    reach, features = _REACH * life, fit_features(readings.series, life, rng)
-    owner = np.repeat(np.arange(len(readings.series)), [len(each) for each in readings.series])
-    age = np.concatenate([each.age for each in readings.series])
-    left = readings.end[owner] - age
-    usable = np.flatnonzero(readings.wore_out[owner] | (left >= reach))
+    sample = Sample.of(readings.end, readings.wore_out, np.minimum(readings.entry, readings.end))
+    ages = fit_hazard_zone(sample, _AGE_DRAWS, rng)
+    median_life = _median_life(ages, float(readings.end.max()))
+    reach = _REACH * median_life
+    features = fit_features(readings.series, median_life, rng, readings.wore_out)
+
+    life_of = np.repeat(np.arange(len(readings.series)), [len(series) for series in readings.series])
+    age = np.concatenate([series.age for series in readings.series])
+    left = readings.end[life_of] - age
+    usable = np.flatnonzero(readings.wore_out[life_of] | (left >= reach))
     rows = np.sort(rng.choice(usable, min(len(usable), _MOST_ROWS), replace=False))
-    chosen = np.split(
-        rows - np.searchsorted(owner, owner[rows]), np.searchsorted(owner[rows], np.arange(1, len(readings.series)))
-    )
+    place_in_life = rows - np.searchsorted(life_of, life_of[rows])
+    lives, firsts = np.unique(life_of[rows], return_index=True)
+
     # A life's inputs come from curves that have not seen it, as a flying part's will.
     folds = readings.folds(_FOLDS)
-    curves, unseen = _fit_curves(readings, features, folds)
+    curves, curves_without = _fit_curves(readings, features, folds)
     inputs = np.concatenate(
-        [_inputs(features, unseen[folds[n]], readings.series[n], its) for n, its in enumerate(chosen) if len(its)]
+        [
+            _inputs(features, curves_without[folds[life]], readings.series[life], places)
+            for life, places in zip(lives, np.split(place_in_life, firsts[1:]), strict=True)
+        ]
     )
-    true, age, fold = np.clip(left[rows], 0, reach), age[rows], folds[owner[rows]]
-    weight = np.minimum(_still_followed(readings, age) / np.maximum(_still_followed(readings, age + true), 1e-9), 5)
-    scorers, held_out = [], np.empty(len(rows))
-    for out in (fold == number for number in range(_FOLDS)):
-        trees = fit_boosted_trees(inputs[~out], true[~out], weight[~out], rng)
-        scorers.append(Scorer(trees, fit_smooth(inputs[~out, features.main], true[~out], weight[~out], rng)))
-        held_out[out] = scorers[-1](inputs[out], features.main, reach)
-    extent = np.array([inputs.min(axis=0), inputs.max(axis=0)])
-    return LearnedModel(
-        features, curves, tuple(scorers), reach, *_calibration(held_out, true, weight, reach), ages, extent
-    )
+    true, age = np.clip(left[rows], 0, reach), age[rows]
+    chance_seen = _still_followed(readings, age + true) / np.maximum(_still_followed(readings, age), 1e-9)
+    weight = 1 / np.maximum(chance_seen, 1 / _HEAVIEST_WEIGHT)
+
+    scorers, held_out_scores = [], np.empty(len(rows))
+    for fold in range(_FOLDS):
+        held_out = folds[life_of[rows]] == fold
+        training = inputs[~held_out, features.main], true[~held_out], weight[~held_out]
+        scorers.append(Scorer(fit_boosted_trees(*training, rng), fit_smooth(*training, rng)))
+        held_out_scores[held_out] = scorers[-1](inputs[held_out], features.main, reach)
+    knots, quantiles = calibration_table(held_out_scores, true, weight, reach)
+    feature_range = np.array([inputs.min(axis=0), inputs.max(axis=0)])
+    return LearnedModel(features, curves, tuple(scorers), reach, knots, quantiles, ages, feature_range)

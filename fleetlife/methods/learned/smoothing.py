@@ -6,8 +6,9 @@ import numpy as np
 
 from fleetlife.arrays import Floats
 
-_UNITS = 500
-_PENALTY = 5e-4
+_UNITS = 200
+_PENALTY = 1e-4
+_SHARPNESS = 0.6  # the sd of what a unit takes in; lower is smoother
 
 
 @dataclass(frozen=True)
@@ -22,13 +23,16 @@ class SmoothFit:
 
 
 def fit_smooth(inputs: Floats, target: Floats, weight: Floats, rng: np.random.Generator) -> SmoothFit:
+    """By weighted squared error. The inverse hyperbolic sine tames inputs that grow by orders of magnitude."""
     tamed, share = np.arcsinh(inputs), weight / weight.sum()
-    scale = np.where(tamed.std(axis=0) > 1e-6, tamed.std(axis=0), np.inf) * np.sqrt(inputs.shape[1])
-    weights = rng.standard_normal((inputs.shape[1], _UNITS)) / scale[:, None]
+    spread = tamed.std(axis=0)
+    scale = np.where(spread > 1e-6, spread, np.inf) * np.sqrt(inputs.shape[1])
+    weights = _SHARPNESS * rng.standard_normal((inputs.shape[1], _UNITS)) / scale[:, None]
     offsets = rng.standard_normal(_UNITS) - tamed.mean(axis=0) @ weights
     units = np.tanh(tamed @ weights + offsets)
-    centred = (units - share @ units) * np.sqrt(share)[:, None]
-    coefficients = np.linalg.solve(
-        centred.T @ centred + _PENALTY * np.eye(_UNITS), centred.T @ (target * np.sqrt(share))
-    )
-    return SmoothFit(weights, offsets, coefficients, float(share @ (target - units @ coefficients)))
+    mean_units, mean_target = share @ units, share @ target
+    units -= mean_units
+    units *= np.sqrt(share)[:, None]
+    normal = units.T @ units + _PENALTY * np.eye(_UNITS)
+    coefficients = np.linalg.solve(normal, units.T @ (target * np.sqrt(share)))
+    return SmoothFit(weights, offsets, coefficients, float(mean_target - mean_units @ coefficients))

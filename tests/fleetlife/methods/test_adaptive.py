@@ -11,13 +11,14 @@ from scipy.stats import invgauss
 
 from fleetlife.methods.adaptive import SignalModel, propagation, remaining_life, train_signal_model
 from fleetlife.methods.adaptive.compression import Compression, decompose, even_mask, som_mask
-from fleetlife.methods.adaptive.gaps import _median_of_five, cleaned
+from fleetlife.methods.adaptive.gaps import cleaned
 from fleetlife.methods.adaptive.growth import Growth, identify_growth
 from fleetlife.methods.adaptive.network import Network, fit_regressor
 from fleetlife.methods.adaptive.noise import noise_models, observer_gains, observer_memory
 from fleetlife.methods.adaptive.regression import Paces, regress
 from fleetlife.methods.adaptive.surrogate import Surrogate, fit_machine, scores
 from fleetlife.methods.adaptive.window import window_of
+from fleetlife.methods.condition.cleaning import _median_of_five
 from fleetlife.simulation import actuator
 from fleetlife.simulation.actuator_runs import runs_to_failure
 from resources.store.models import _plain, _restore

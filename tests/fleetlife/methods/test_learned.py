@@ -43,7 +43,7 @@ def test_late_in_life_it_is_sharp_and_calibrated(model, rng):
 
 
 def test_early_in_life_it_follows_age_and_does_not_stop_at_the_reach(model, rng):
-    found = np.median([quantiles(model, pump(rng, 1000, 170), rng) for _ in range(10)], axis=0)
+    found = np.median([quantiles(model, pump(rng, 1000, 170), rng) for _ in range(40)], axis=0)
     assert found == pytest.approx(1000 * np.exp(0.25 * np.array([-1.645, 0, 1.645])) - 160, rel=0.15)
     assert found[1] > model.reach
 
@@ -78,3 +78,14 @@ def test_readings_are_chosen_only_where_they_beat_age(rng, tells, winner):
         readings, {"trend": lambda some: fit_trend(some, rng, threshold=(1, 0.01), particles=200)}, rng
     )
     assert choose_condition(Choice(0, (), ""), ["trend"], contest).condition == winner
+
+
+def test_lives_that_end_at_random_are_learnt_without_overflow(rng):
+    """The law of such ages may be a normal one whose own median is below 0, and some parts live ten usual lives."""
+    lives = np.maximum(rng.exponential(40, 150), 6).round()
+    series = [Series.of(np.arange(life), rng.normal(0, 1, (int(life), 2))) for life in lives]
+    with np.errstate(over="raise", invalid="raise"):
+        model = fit_learned(Readings("days", ("a", "b"), series, lives, np.ones(150, bool)), rng)
+        old = Series.of(np.arange(900.0), rng.normal(0, 1, (900, 2)))
+        assert np.isfinite(model.history(old)[0]["health_index"]).all()
+    assert model.features.life == pytest.approx(np.median(lives), rel=0.25)
