@@ -1,213 +1,171 @@
 """A compiled reader for the commonest large file: delimited rows of plain decimals.
 
-It is many times quicker than Arrow's. It takes only numbers that one multiplication or division rounds correctly
-(Clinger 1990), so it gives Arrow's very bits. A column with anything else in it is handed back as text.
-
-Delimiters are found 64 bytes at a time, so that no field waits for the one before it, and digits are converted eight
-at a time, so that no branch depends on a number's length (Lemire 2021).
+It is many times quicker than Arrow's, and gives the same bits. A column with anything else in it is handed back as
+text. Rows are read in batches, by short loops that hardly branch, so that the processor takes several fields at once.
 """
 
 import sys
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any
 
-import numba
 import numpy as np
 import pyarrow as pa
-from llvmlite import ir
-from numba.cpython.unsafe.numbers import trailing_zeros
-from numba.extending import intrinsic
 
-from fleetlife.arrays import Floats
-from fleetlife.signals.compiled import OPTIONS, Compiled
+from fleetlife.arrays import Bools, Floats
+from fleetlife.signals.compiled import Compiled
+from resources.intake.plain_digits import (
+    BLOCK,
+    MINUS,
+    MOST_DIGITS,
+    NEWLINE,
+    ONE,
+    PLUS,
+    RETURN,
+    SPACE,
+    WORD,
+    Place,
+    any_number,
+    count_bits,
+    inlined,
+    lowest_bit,
+    matches,
+    trimmed,
+    word_at,
+    word_number,
+)
 
-_POWERS_OF_TEN = np.array([float(10**power) for power in range(23)])
-_MOST_DIGITS = 15
 _TEXT_BYTES_A_ROW = 48
-_NEWLINE, _RETURN, _SPACE, _PLUS, _MINUS, _POINT, _ZERO, _E, _N, _A = b"\n\r +-.0ena"
-_LOWER_CASE = 0x20
-_SKIPPED, _NUMBER, _TEXT = 0, 1, 2
-# Unsigned places spare Numba its test for negative indices.
-_ONE, _WORD, _NEAR, _BLOCK = np.uint64(1), np.uint64(8), np.uint64(32), np.uint64(64)
-# For each count of digits: the bits that hold their values, in a word that ends with them.
-_DIGIT_BITS = np.array([(0x0F0F0F0F0F0F0F0F >> 8 * (8 - n)) << 8 * (8 - n) for n in range(9)], dtype=np.uint64)
-Place = Any
-
-_inlined = numba.njit(forceinline=True, **OPTIONS)
-_lowest_bit: Any = trailing_zeros
-
-
-def _load(context: Any, builder: Any, signature: Any, arguments: Any, type_: Any) -> Any:
-    text = context.make_array(signature.args[0])(context, builder, arguments[0])
-    return builder.load(builder.bitcast(builder.gep(text.data, [arguments[1]]), type_.as_pointer()), align=1)
-
-
-def _bytes_within(width: int) -> Any:
-    """Makes a function that gives a bit for each of the next `width` bytes: set where it is from `low` to `high`."""
-
-    def typed(typing_context: Any, text: Any, at: Any, low: Any, high: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            block, index = ir.VectorType(ir.IntType(8), width), ir.IntType(32)
-
-            def repeated(byte: Any) -> Any:
-                first = builder.insert_element(block(None), byte, index(0))
-                return builder.shuffle_vector(first, first, ir.VectorType(index, width)(None))
-
-            above_low = builder.sub(_load(context, builder, signature, arguments, block), repeated(arguments[2]))
-            within = builder.icmp_unsigned("<=", above_low, repeated(builder.sub(arguments[3], arguments[2])))
-            return builder.zext(builder.bitcast(within, ir.IntType(width)), ir.IntType(64))
-
-        return numba.uint64(text, numba.uint64, numba.uint8, numba.uint8), generate
-
-    return intrinsic(typed)
-
-
-def _typed_word(typing_context: Any, text: Any, at: Any) -> Any:
-    return numba.uint64(text, numba.uint64), lambda *given: _load(*given, ir.IntType(64))
-
-
-_block_within, _near_within = _bytes_within(int(_BLOCK)), _bytes_within(int(_NEAR))
-_word_at: Any = intrinsic(_typed_word)
-
-
-@_inlined
-def _matches(text: np.ndarray, at: Place, byte: int) -> Place:
-    """A bit for each of the next 64 bytes: set where it is `byte`."""
-    if at + _BLOCK <= np.uint64(len(text)):
-        return _block_within(text, at, byte, byte)
-    bits = np.uint64(0)
-    for place in range(np.int64(at), len(text)):
-        bits |= np.uint64(text[place] == byte) << (np.uint64(place) - at)
-    return bits
-
-
-@_inlined
-def _digits_before(text: np.ndarray, end: Place, count: Place) -> Any:
-    """The value of up to eight digits. Neighbours are joined into pairs, then fours, then the eight."""
-    word = _word_at(text, end - _WORD) & _DIGIT_BITS[count]
-    word = (word * np.uint64(10 << 8 | 1) >> np.uint64(8)) & np.uint64(0x00FF00FF00FF00FF)
-    word = (word * np.uint64(100 << 16 | 1) >> np.uint64(16)) & np.uint64(0x0000FFFF0000FFFF)
-    return np.int64(word * np.uint64(10000 << 32 | 1) >> np.uint64(32))
-
-
-@_inlined
-def _short_number(text: np.ndarray, start: Place, end: Place) -> tuple[float, bool]:
-    """A field such as -123.456, and whether it is one. It reads a word before it, and `_NEAR` bytes on."""
-    negative = text[start] == _MINUS
-    first = start + np.uint64(negative)
-    others = ~_near_within(text, first, _ZERO, _ZERO + 9)
-    whole = np.uint64(_lowest_bit(others))
-    point = first + whole
-    fraction = end - point - np.uint64(point < end)
-    stop = first + np.uint64(_lowest_bit(others & (others - _ONE)))
-    is_plain = (point == end) | ((text[point] == _POINT) & (stop == end))
-    if not (is_plain & (whole <= _WORD) & (fraction <= _WORD) & (whole + fraction - _ONE < np.uint64(_MOST_DIGITS))):
-        return np.nan, False
-    scale = _POWERS_OF_TEN[fraction]
-    mantissa = _digits_before(text, point, whole) * scale + _digits_before(text, end, fraction)
-    return mantissa / (-scale if negative else scale), True
-
-
-@_inlined
-def _digits(text: np.ndarray, at: Place, value: Any) -> tuple[Any, Place]:
-    """`value` with the digits from here appended, and where they end."""
-    while np.uint8(text[at] - _ZERO) < 10:
-        value, at = value * 10 + np.int64(text[at] - _ZERO), at + _ONE
-    return value, at
-
-
-@_inlined
-def _any_number(text: np.ndarray, start: Place, end: Place) -> tuple[float, bool]:
-    """A field without spaces around it, and whether it is a plain number, NaN or empty."""
-    negative = text[start] == _MINUS
-    first = start + np.uint64(negative or text[start] == _PLUS)
-    mantissa, at = _digits(text, first, 0)
-    digits, exponent = np.int64(at - first), np.int64(0)
-    if text[at] == _POINT:
-        first = at + _ONE
-        mantissa, at = _digits(text, first, mantissa)
-        exponent = -np.int64(at - first)
-        digits -= exponent
-    if text[at] | _LOWER_CASE == _E:
-        sign = -1 if text[at + _ONE] == _MINUS else 1
-        first = at + _ONE + np.uint64(sign < 0 or text[at + _ONE] == _PLUS)
-        power, at = _digits(text, first, 0)
-        exponent += sign * power if 0 < np.int64(at - first) < 4 else 1000
-    if at == end and 0 < digits <= _MOST_DIGITS and abs(exponent) < len(_POWERS_OF_TEN):
-        scale = _POWERS_OF_TEN[np.uint64(abs(exponent))]
-        return (1 - 2.0 * negative) * (mantissa / scale if exponent < 0 else mantissa * scale), True
-    is_nan = end - start == 3 and text[start] | _LOWER_CASE == _N and text[start + _ONE] == _A
-    return np.nan, start == end or (is_nan and text[end - _ONE] == text[start])
-
-
-@_inlined
-def _trimmed(text: np.ndarray, start: Place, end: Place) -> tuple[Place, Place]:
-    while start < end and text[start] == _SPACE:
-        start += _ONE
-    while start < end and (text[end - _ONE] == _SPACE or text[end - _ONE] == _RETURN):
-        end -= _ONE
-    return start, end
+_FIELDS_A_BATCH = 1024  # their working arrays fit the processor's nearest cache
+_FIELDS_AT_ONCE = 12
+_TWO_WORDS = np.uint64(16)
 
 
 @Compiled
 def _count_lines(text: np.ndarray) -> int:
-    lines = 0
+    lines = np.uint64(0)
     for at in range(0, len(text), 64):
-        bits = _matches(text, np.uint64(at), _NEWLINE)
-        while bits:
-            lines, bits = lines + 1, bits & (bits - _ONE)
-    return lines
+        lines += count_bits(matches(text, np.uint64(at), NEWLINE))
+    return np.int64(lines)  # type: ignore[return-value]
+
+
+@inlined
+def _find_fields(text: np.ndarray, delimiter: int, starts: np.ndarray, fields: Place) -> bool:
+    """Fills `starts` from its first, as far as the field after the last. False if the text runs out."""
+    at, found = starts[0], ONE
+    while found <= fields:
+        if at >= np.uint64(len(text)):
+            return False
+        ends = matches(text, at, delimiter) | matches(text, at, NEWLINE)
+        place, found = found, found + count_bits(ends)
+        while place < found:
+            # A fixed number at a time is quicker than stopping at the last. Any too many are overwritten.
+            for _ in range(_FIELDS_AT_ONCE):
+                starts[place] = at + lowest_bit(ends) + ONE
+                ends, place = ends & (ends - ONE), place + ONE
+        at += BLOCK
+    return True
+
+
+@inlined
+def _gather(text: np.ndarray, starts: np.ndarray, fields: np.ndarray, words: np.ndarray, signs: Floats) -> Place:
+    """Fills `words` with each field's length without its sign, its last word and the one before. Gives the longest."""
+    lengths, lasts, firsts, longest = words[0], words[1], words[2], np.uint64(0)
+    for number in range(len(fields)):
+        start, end = starts[fields[number]], starts[fields[number] + ONE] - ONE
+        if end < _TWO_WORDS:
+            lengths[number] = 0
+            continue
+        while text[start] == SPACE:
+            start += ONE
+        lead = text[start]
+        end -= np.uint64(text[end - ONE] == RETURN)
+        length = end - start - np.uint64((lead == MINUS) | (lead == PLUS))
+        lengths[number], longest = length, max(longest, length)
+        lasts[number], firsts[number] = word_at(text, end - WORD), word_at(text, max(end, _TWO_WORDS) - _TWO_WORDS)
+        signs[number] = 1 - 2 * np.int64(lead == MINUS)
+    return longest
+
+
+@inlined
+def _convert(words: np.ndarray, signs: Floats, values: Floats, longest: Place) -> int:
+    """Fields such as -123.456. Others become NaN, and their number is given."""
+    lengths, lasts, firsts, others = words[0], words[1], words[2], 0
+    if longest <= WORD:
+        for number in range(len(values)):
+            digits, scale = word_number(lasts[number], lengths[number])
+            has_digits = lengths[number] > np.uint64(scale > 0)
+            values[number] = signs[number] * digits / (scale if scale > 0 else 1.0) if has_digits else np.nan
+    else:
+        for number in range(len(values)):
+            length = lengths[number]
+            digits, scale = word_number(lasts[number], min(length, WORD))
+            upper, upper_scale = word_number(firsts[number], length - WORD)
+            upper, upper_scale = upper if length > WORD else 0.0, upper_scale if length > WORD else 0.0
+            points = np.uint64(scale > 0) + np.uint64(upper_scale > 0)
+            is_plain = (points <= ONE) & (length - points - ONE < np.uint64(MOST_DIGITS))
+            digits += upper * (1e7 if scale > 0 else 1e8)
+            scale += upper_scale * 1e8
+            values[number] = signs[number] * digits / (scale if scale > 0 else 1.0) if is_plain else np.nan
+    for number in range(len(values)):
+        others += np.isnan(values[number])
+    return others
+
+
+@inlined
+def _convert_others(text: np.ndarray, starts: np.ndarray, fields: np.ndarray, values: Floats, not_plain: Bools) -> None:
+    for number in range(len(values)):
+        if np.isnan(values[number]):
+            start, end = trimmed(text, starts[fields[number]], starts[fields[number] + ONE] - ONE)
+            values[number], is_plain = any_number(text, start, end)
+            if not is_plain:
+                not_plain[number % len(not_plain)] = True
+
+
+@inlined
+def _copy_text(text: np.ndarray, start: Place, end: Place, characters: np.ndarray, at: Place) -> int:
+    """Gives where the copy ends, or -1 if there is no room."""
+    start, end = trimmed(text, start, end)
+    if at + end - start > np.uint64(len(characters)):
+        return -1
+    for place in range(end - start):
+        characters[at + place] = text[start + place]
+    return np.int64(at + end - start)  # type: ignore[no-any-return]
 
 
 @Compiled
 def _read_rows(
     text: np.ndarray,
     delimiter: int,
-    kinds: np.ndarray,
-    numbers: np.ndarray,
-    not_plain: np.ndarray,
-    characters: np.ndarray,
-    offsets: np.ndarray,
+    layout: tuple[int, int, np.ndarray, np.ndarray],
+    working: tuple[np.ndarray, np.ndarray, Floats],
+    results: tuple[Floats, Bools, np.ndarray, np.ndarray],
 ) -> bool:
-    """False if a row has the wrong number of fields, or too much text. `kinds` says how to read each column.
+    """False if a row has the wrong number of fields, or too much text. See `read_plain` for the arguments.
 
     There are as many rows as line breaks and each must end in one, so none can hide a break inside it.
     """
-    size, start, block = np.uint64(len(text)), np.uint64(0), np.uint64(0)
-    ends = _matches(text, block, delimiter) | _matches(text, block, _NEWLINE)
-    for row in range(numbers.shape[0]):
-        number, cell = np.uint64(0), np.uint64(0)
-        values = numbers[row]
-        for kind in kinds:
-            while not ends:
-                block += _BLOCK
-                if block >= size:
-                    return False
-                ends = _matches(text, block, delimiter) | _matches(text, block, _NEWLINE)
-            end, ends = block + np.uint64(_lowest_bit(ends)), ends & (ends - _ONE)
-            if kind == _NUMBER:
-                value, is_plain = np.nan, False
-                if start >= _WORD and start + _BLOCK < size:
-                    value, is_plain = _short_number(text, start, end)
-                if not is_plain:
-                    first, last = _trimmed(text, start, end)
-                    value, is_plain = _any_number(text, first, last)
-                    not_plain[number] |= not is_plain
-                values[number] = value
-                number += _ONE
-            elif kind == _TEXT:
-                first, last = _trimmed(text, start, end)
-                length = np.uint64(offsets[cell, row])
-                if length + last - first > np.uint64(characters.shape[1]):
-                    return False
-                for place in range(last - first):
-                    characters[cell, length + place] = text[first + place]
-                offsets[cell, row + 1] = length + last - first
-                cell += _ONE
-            start = end + _ONE
-        if text[start - _ONE] != _NEWLINE:
+    width, batch, number_fields, text_columns = layout
+    starts, words, signs = working
+    numbers, not_plain, characters, offsets = results
+    rows, numbers_a_row = offsets.shape[1] - 1, len(not_plain)
+    for first in range(0, rows, batch):
+        count = min(batch, rows - first)
+        if not _find_fields(text, delimiter, starts, np.uint64(count * width)):
             return False
+        for row in range(count):
+            if text[starts[(row + 1) * width] - ONE] != NEWLINE:
+                return False
+            for cell in range(len(text_columns)):
+                field, at = row * width + text_columns[cell], np.uint64(offsets[cell, first + row])
+                end = _copy_text(text, starts[field], starts[field + 1] - ONE, characters[cell], at)
+                if end < 0:
+                    return False
+                offsets[cell, first + row + 1] = end
+        fields = number_fields[: count * numbers_a_row]
+        values = numbers[first * numbers_a_row : (first + count) * numbers_a_row]
+        if _convert(words, signs, values, _gather(text, starts, fields, words, signs)):
+            _convert_others(text, starts, fields, values, not_plain)
+        starts[0] = starts[count * width]
     return True
 
 
@@ -223,23 +181,26 @@ def read_plain(
 ) -> PlainColumns | None:
     """The wanted columns: as numbers where all are plain, else as trimmed text. None unless every row is whole."""
     # The last line break is what stops every scan, so nothing is read beyond the end.
-    text = np.frombuffer((body if body[-1] == _NEWLINE else memoryview(bytes(body) + b"\n")).toreadonly(), np.uint8)
-    rows = _count_lines(text)
+    text = np.frombuffer((body if body[-1] == NEWLINE else memoryview(bytes(body) + b"\n")).toreadonly(), np.uint8)
+    rows, batch = _count_lines(text), 1 + _FIELDS_A_BATCH // width
     if rows * width > len(text) or sys.byteorder != "little":
         return None
-    kinds = np.full(width, _SKIPPED, dtype=np.uint8)
-    kinds[list(wanted)] = _NUMBER
-    kinds[list(not_numbers)] = _TEXT
-    number_columns, text_columns = (np.flatnonzero(kinds == kind) for kind in (_NUMBER, _TEXT))
+    number_columns, text_columns = sorted(set(wanted).difference(not_numbers)), sorted(not_numbers)
+    number_fields = np.add.outer(width * np.arange(batch), number_columns).astype(np.uint64).ravel()
+    starts = np.zeros(batch * width + 2 * int(BLOCK), dtype=np.uint64)
+    words, signs = np.zeros((3, len(number_fields)), dtype=np.uint64), np.ones(len(number_fields))
     numbers, not_plain = np.empty((rows, len(number_columns))), np.zeros(len(number_columns), dtype=bool)
     characters = np.empty((len(text_columns), rows * _TEXT_BYTES_A_ROW), dtype=np.uint8)
     offsets = np.zeros((len(text_columns), rows + 1), dtype=np.int32)
-    if not _read_rows(text, ord(delimiter), kinds, numbers, not_plain, characters, offsets):
+    layout = width, batch, number_fields, np.array(text_columns, dtype=np.int64)
+    if not _read_rows(
+        text, ord(delimiter), layout, (starts, words, signs), (numbers.ravel(), not_plain, characters, offsets)
+    ):
         return None
     if not_plain.any():
-        return read_plain(body, delimiter, width, wanted, {*not_numbers, *number_columns[not_plain].tolist()})
+        return read_plain(body, delimiter, width, wanted, {*not_numbers, *np.array(number_columns)[not_plain].tolist()})
     texts = {
-        int(column): pa.StringArray.from_buffers(rows, pa.py_buffer(starts), pa.py_buffer(cells))
-        for column, starts, cells in zip(text_columns, offsets, characters, strict=True)
+        column: pa.StringArray.from_buffers(rows, pa.py_buffer(ends), pa.py_buffer(cells))
+        for column, ends, cells in zip(text_columns, offsets, characters, strict=True)
     }
-    return PlainColumns(number_columns.tolist(), numbers, texts)
+    return PlainColumns(number_columns, numbers, texts)
