@@ -1,10 +1,21 @@
 """Reading the inbox into the store, through the file ledger."""
 
+from collections import Counter
 from datetime import datetime
 
 from assets.stage import INBOX, Metadata, stage
 from resources.fleet import Fleet
+from resources.intake.kinds import KINDS
 from resources.store import ledger
+
+
+def _read_kinds(fleet: Fleet, asset: str) -> Metadata:
+    """Counts of the files of every kind that names this asset."""
+    counts: Counter[str] = Counter()
+    for kind in KINDS.values():
+        if kind.asset == asset:
+            counts += ledger.sync(fleet, kind.folder)
+    return dict(counts)
 
 
 @stage(INBOX, own_transactions=True)
@@ -19,32 +30,32 @@ def hums_recordings(fleet: Fleet, months: tuple[datetime, datetime] | None = Non
 
 @stage(INBOX, own_transactions=True)
 def equipment_registers(fleet: Fleet) -> Metadata:
-    """Which serial was installed where, and when."""
-    return dict(ledger.sync(fleet, "registers"))
+    """Which serial was installed where and when, and each aircraft's type, base and state."""
+    return _read_kinds(fleet, "equipment_registers")
 
 
 @stage(INBOX, own_transactions=True)
 def removal_logs(fleet: Fleet) -> Metadata:
-    """Unscheduled removals and their failure codes."""
-    return dict(ledger.sync(fleet, "removals"))
+    """Removals, and why the parts came off."""
+    return _read_kinds(fleet, "removal_logs")
 
 
 @stage(INBOX, own_transactions=True)
 def flight_hour_logs(fleet: Fleet) -> Metadata:
-    """Hours flown by each aircraft each day."""
-    return dict(ledger.sync(fleet, "flight_hours"))
+    """Hours flown by each aircraft each day, and summaries of how it was flown."""
+    return _read_kinds(fleet, "flight_hour_logs")
 
 
 @stage(INBOX, own_transactions=True)
 def indicator_logs(fleet: Fleet) -> Metadata:
-    """Parts' own health readings, and actuators' responses to a test command."""
-    return dict(ledger.sync(fleet, "indicators") + ledger.sync(fleet, "test_signals"))
+    """Health readings, fault messages, and actuators' responses to a test command."""
+    return _read_kinds(fleet, "indicator_logs")
 
 
 @stage(INBOX, own_transactions=True)
 def mission_plans(fleet: Fleet) -> Metadata:
     """Planned sorties, and past flights labelled with the names that the plans use."""
-    return dict(ledger.sync(fleet, "plans") + ledger.sync(fleet, "mission_labels"))
+    return _read_kinds(fleet, "mission_plans")
 
 
 @stage(INBOX, own_transactions=True)

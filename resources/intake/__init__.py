@@ -3,13 +3,11 @@
 from dataclasses import replace
 from pathlib import PurePosixPath
 
-import pyarrow as pa
-
 from resources.intake.archives import Expansion
 from resources.intake.flights import read_flights
 from resources.intake.limits import MAX_FILE_BYTES
 from resources.intake.options import IntakeOptions, reading_fingerprint
-from resources.intake.results import FileResult, Issue, NoData, RecordedFlight, Unreadable
+from resources.intake.results import FileResult, Issue, NoData, PassingError, RecordedFlight, Unreadable, joined_tables
 from resources.intake.source import Source
 from resources.intake.tables import read_table
 from resources.intake.text import decode_text
@@ -19,6 +17,7 @@ __all__ = [
     "FileResult",
     "IntakeOptions",
     "Issue",
+    "PassingError",
     "RecordedFlight",
     "decode_text",
     "read_file",
@@ -58,13 +57,15 @@ def _merged(members: list[tuple[str, FileResult]], kind: str) -> FileResult:
     if not loaded:
         return FileResult("skipped", members[0][1].reason if len(members) == 1 else "the archive holds no records")
     flights = [flight for result in loaded for flight in result.flights]
-    return FileResult(
-        "loaded", None, issues, flights, None if flights else pa.concat_tables(each.rows for each in loaded)
-    )
+    tables = joined_tables([result.tables for result in loaded])
+    return FileResult("loaded", None, issues, flights, tables, any(result.cut_short for result in loaded))
 
 
 def read_file(data: bytes, relative_path: str, options: IntakeOptions) -> FileResult:
-    """`relative_path` is below inbox/, so it starts with the file's kind. Bad content never raises."""
+    """`relative_path` is below inbox/, so it starts with the file's kind. Bad content never raises.
+
+    A `PassingError` or a `MemoryError` says nothing of the file.
+    """
     path = PurePosixPath(relative_path)
     try:
         files = (

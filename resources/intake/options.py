@@ -2,109 +2,56 @@
 
 import hashlib
 from functools import cache
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 from zoneinfo import available_timezones
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, create_model
 
 from fleetlife.settings import Section
 from resources.intake.format_options import MISSING_VALUES, FormatOptions, InputOptions
 from resources.intake.hums_options import HumsOptions
+from resources.intake.kinds import KINDS, Kind
 
 # Raise this when a file would be read differently, so that the ledger reads it again.
-READER_VERSION = 1
+READER_VERSION = 2
 
 
 @cache
 def zone_named(name: str) -> str:
-    if zone := next((each for each in available_timezones() if each.casefold() == name.strip().casefold()), None):
-        return zone
+    """The time zone's name in its proper case."""
+    for zone in available_timezones():
+        if zone.casefold() == name.strip().casefold():
+            return zone
     raise ValueError(f'{name!r} is no time zone; write it like "Europe/Rome"')
 
 
-class _Columns(Section):
-    tail_number: str | None = None
+def _section_of(kind: Kind) -> tuple[type[InputOptions], InputOptions]:
+    """The model of a kind's section, and its default."""
+    title = kind.folder.title().replace("_", "")
+    headers: dict[str, Any] = dict.fromkeys(kind.column_names, (str | None, None))
+    columns = create_model(f"{title}Columns", __base__=Section, __module__=__name__, **headers)
+    keys: dict[str, Any] = {"columns": (columns, columns())}
+    if kind.has_measures:
+        keys["missing_values"] = (list[float], MISSING_VALUES)
+    section = create_model(f"{title}Options", __base__=InputOptions, __module__=__name__, **keys)
+    # Settings are pickled for the workers, and pickle finds a class by its name in its module.
+    globals().update({columns.__name__: columns, section.__name__: section})
+    return section, section()
 
 
-class RemovalColumns(Section):
-    part_number: str | None = None
-    serial_number: str | None = None
-    removed_at: str | None = None
-    failure_code: str | None = None
+if TYPE_CHECKING:
+    TableSections = FormatOptions
+else:
+    TableSections = create_model(
+        "TableSections", __base__=FormatOptions, **{folder: _section_of(kind) for folder, kind in KINDS.items()}
+    )
 
 
-class RegisterColumns(_Columns):
-    part_number: str | None = None
-    serial_number: str | None = None
-    position: str | None = None
-    installed_at: str | None = None
-    removed_at: str | None = None
-    hours_flown: str | None = None
-    flights_flown: str | None = None
-    hours_before: str | None = None
-    flights_before: str | None = None
+class IntakeOptions(TableSections):
+    """Beside these keys, a section for each kind of table."""
 
-
-class FlightHourColumns(_Columns):
-    date: str | None = None
-    hours: str | None = None
-    flights: str | None = None
-
-
-class PlanColumns(_Columns):
-    date: str | None = None
-    mission_type: str | None = None
-    slot: str | None = None
-
-
-class LabelColumns(_Columns):
-    flown_at: str | None = None
-    mission_type: str | None = None
-
-
-class ReadingColumns(Section):
-    part_number: str | None = None
-    serial_number: str | None = None
-    measured_at: str | None = None
-    hours: str | None = None
-    flights: str | None = None
-
-
-class RegisterOptions(InputOptions):
-    columns: RegisterColumns = RegisterColumns()
-
-
-class RemovalOptions(InputOptions):
-    columns: RemovalColumns = RemovalColumns()
-
-
-class FlightHourOptions(InputOptions):
-    columns: FlightHourColumns = FlightHourColumns()
-
-
-class PlanOptions(InputOptions):
-    columns: PlanColumns = PlanColumns()
-
-
-class LabelOptions(InputOptions):
-    columns: LabelColumns = LabelColumns()
-
-
-class ReadingOptions(InputOptions):
-    columns: ReadingColumns = ReadingColumns()
-    missing_values: list[float] = MISSING_VALUES
-
-
-class IntakeOptions(FormatOptions):
     timezone: Annotated[str, AfterValidator(zone_named)] = "UTC"
     hums: HumsOptions = HumsOptions()
-    registers: RegisterOptions = RegisterOptions()
-    removals: RemovalOptions = RemovalOptions()
-    flight_hours: FlightHourOptions = FlightHourOptions()
-    plans: PlanOptions = PlanOptions()
-    mission_labels: LabelOptions = LabelOptions()
-    indicators: ReadingOptions = ReadingOptions()
-    test_signals: ReadingOptions = ReadingOptions()
 
 
 def reading_fingerprint(options: IntakeOptions, kind: str) -> str:

@@ -42,7 +42,22 @@ class FileResult:
     reason: str | None = None
     issues: list[Issue] = field(default_factory=list)
     flights: list[RecordedFlight] = field(default_factory=list)
-    rows: pa.Table | None = None
+    tables: dict[str, pa.Table] = field(default_factory=dict)  # by name in the store's schema `inbox`
+    cut_short: bool = False  # its last line is cut, so it may be half saved
+
+    @property
+    def rows(self) -> pa.Table | None:
+        """The table of the file's own kind."""
+        return next(iter(self.tables.values()), None)
+
+
+def joined_tables(pieces: list[dict[str, pa.Table]]) -> dict[str, pa.Table]:
+    """The rows of several sheets or files, table by table."""
+    names = dict.fromkeys(name for piece in pieces for name in piece)
+    return {
+        name: pa.concat_tables([piece[name] for piece in pieces if name in piece], promote_options="default")
+        for name in names
+    }
 
 
 class Unreadable(ValueError):
@@ -56,6 +71,10 @@ class Unreadable(ValueError):
     def of(cls, issues: list[Issue]) -> "Unreadable":
         first, *others = sorted(issues, key=lambda issue: issue.line or 0)[:MOST_ISSUES]
         return cls(first.message, first.line, others)
+
+
+class PassingError(Exception):
+    """Reading failed for a cause outside the file, such as a lack of memory. It is no verdict: try again."""
 
 
 class NoData(Exception):

@@ -11,6 +11,8 @@ SELECT min(moment), max(moment) FROM (
     UNION ALL SELECT unnest([installed_at, removed_at]) FROM inbox.registers
     UNION ALL SELECT removed_at FROM inbox.removals
     UNION ALL SELECT measured_at FROM inbox.indicators
+    UNION ALL SELECT measured_at FROM inbox.tail_readings
+    UNION ALL SELECT occurred_at FROM inbox.events
     UNION ALL SELECT measured_at FROM inbox.test_signals
     UNION ALL SELECT to_utc(date, getvariable('timezone')) FROM inbox.flight_hours
 );

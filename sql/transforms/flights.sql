@@ -81,6 +81,8 @@ SELECT p.flight_id, list(s.altitude_profile[least(floor((instant - first_second)
 FROM points AS p ASOF JOIN spans AS s ON p.flight_id = s.flight_id AND p.instant >= s.first_second
 GROUP BY p.flight_id HAVING bool_and(s.altitude_profile IS NOT NULL);
 
+CREATE OR REPLACE TABLE work.usage_measures (flight_id VARCHAR, signal VARCHAR, value DOUBLE, total DOUBLE);
+
 INSERT INTO files BY NAME
 WITH repeated AS (
     SELECT path, 'the same flight as ' || min(duplicate_of) AS repeats FROM work.recordings

@@ -37,6 +37,7 @@ WITH listed AS (
 SELECT part_number, serial_number, tail_number, position, installed_at,
     CASE WHEN listed_end <= as_of THEN listed_end END AS removed_at,
     hours_flown * share AS hours_flown, flights_flown * share AS flights_flown, hours_before, flights_before,
+    NULL::DOUBLE AS hours_since_overhaul, NULL::DOUBLE AS flights_since_overhaul, false AS scheduled_removal,
     condition, batch, ata, share < 1 AS prorated, source.path, source.line,
     -- A date without a time may lie up to a day before an installation of the same day.
     coalesce(listed_end <= installed_at - INTERVAL 1 DAY, false) AS backwards
@@ -46,6 +47,18 @@ CREATE OR REPLACE TABLE work.removal_log AS
 SELECT path, line, spelled('part', part_number) AS part_number, spelled('serial', serial_number) AS serial_number,
     removed_at, failure_code, last_good_at
 FROM inbox.removals WHERE removed_at <= (SELECT as_of FROM run) AND NOT coalesce(scheduled, false);
+
+CREATE OR REPLACE TABLE work.scheduled_removals AS
+SELECT path, line, spelled('part', part_number) AS part_number, spelled('serial', serial_number) AS serial_number,
+    removed_at, failure_code, last_good_at
+FROM inbox.removals WHERE removed_at <= (SELECT as_of FROM run) AND scheduled;
+
+CREATE OR REPLACE TABLE work.tail_readings AS
+SELECT * REPLACE (
+    spelled('tail', tail_number) AS tail_number, spelled('position', position) AS position,
+    spelled('part', part_number) AS part_number
+)
+FROM inbox.tail_readings WHERE measured_at <= (SELECT as_of FROM run);
 
 -- Rows that are valid from a later date are plans.
 CREATE OR REPLACE TABLE work.aircraft_states AS
