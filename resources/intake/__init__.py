@@ -7,7 +7,8 @@ from resources.intake.archives import Expansion
 from resources.intake.flights import read_flights
 from resources.intake.limits import MAX_FILE_BYTES
 from resources.intake.options import IntakeOptions, reading_fingerprint
-from resources.intake.results import FileResult, Issue, NoData, PassingError, RecordedFlight, Unreadable, joined_tables
+from resources.intake.recorded_flight import RecordedFlight
+from resources.intake.results import FileResult, Issue, NoData, PassingError, Unreadable, joined_tables
 from resources.intake.source import Source
 from resources.intake.tables import read_table
 from resources.intake.text import decode_text

@@ -1,8 +1,10 @@
 """What a column of a table is, and the columns that several kinds of table share."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
+from functools import cached_property
 
 import pyarrow as pa
 
@@ -44,9 +46,12 @@ class Column:
     hint: str | None = None  # a pattern for the folded header of an unread column that may be this one
     meaning: str = ""  # said with that advice, so that nobody follows it for a column that holds something else
 
-    @property
+    @cached_property
     def aliases(self) -> tuple[str, ...]:
         return (*aliases(self.name), *self.other_names)
+
+    def word_for(self, folded_text: str) -> str | None:
+        return next((word for word, pattern in self.words.items() if re.fullmatch(pattern, folded_text)), None)
 
     def needed(self) -> "Column":
         return replace(self, required=True)

@@ -7,6 +7,7 @@ from datetime import date, datetime, timedelta
 from functools import lru_cache
 
 ORDERS = ("dmy", "mdy", "ymd")
+ORDINAL = "yyddd"  # five digits are a year and its day, not a spreadsheet's count of days
 _MONTHS = (
     "jan ene gen|feb fev|mar mrz mrt|apr avr abr|may mai mag mei|jun juin giu|jul juil lug|aug aou ago|sep set|"
     "oct okt ott out|nov|dec dez dic"
@@ -25,6 +26,21 @@ def _day(year: str, month: str | int, day: str) -> datetime | None:
     return None
 
 
+def _ordinal(year: str, day: str) -> datetime | None:
+    new_year = _day(year, 1, "1")
+    moment = new_year and new_year + timedelta(days=int(day) - 1)
+    return moment if moment and new_year and moment.year == new_year.year else None
+
+
+def short_ordinal(text: str) -> datetime | None:
+    """24061 as the 61st day of 2024."""
+    return _ordinal(text[:2], text[2:]) if len(text) == 5 and text.isascii() and text.isdigit() else None
+
+
+def has_month_name(text: str) -> bool:
+    return bool(re.search(r"[^\W\d]{3}", _FILLER.sub(" ", text.lower())))
+
+
 def _number(text: str) -> datetime | None:
     """20240301, 20240301123000, or an Excel serial."""
     value = float(text)
@@ -39,6 +55,8 @@ def _number(text: str) -> datetime | None:
 @lru_cache(maxsize=1 << 16)
 def readings(text: str) -> tuple[datetime | None, ...]:
     """What the text means under each of `ORDERS`; None where it means nothing."""
+    if ordinal := re.fullmatch(r"((?:19|20)\d\d)[-/ .]?(\d{3})|(\d\d)[-/](\d{3})", text):
+        return (_ordinal(*filter(None, ordinal.groups())),) * len(ORDERS)
     if re.fullmatch(r"\d{1,14}([.,]\d+)?", text):
         return (_number(text.replace(",", ".")),) * len(ORDERS)
     folded = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text)).lower()
@@ -49,7 +67,11 @@ def readings(text: str) -> tuple[datetime | None, ...]:
     if words:
         month = _MONTH_OF.get(words[0][:4]) or _MONTH_OF.get(words[0][:3], 0)
         first, last = (part for part in parts if part.isdigit())
-        return (_day(first, month, last) if len(first) == 4 else _day(last, month, first),) * len(ORDERS)
+        year_first, year_last = _day(first, month, last), _day(last, month, first)
+        if len(first) == 4:
+            return (year_first,) * len(ORDERS)
+        may_start_with_year = len(first) == 2 and len(last) <= 2 and parts[1] == words[0]
+        return year_last, year_last, year_first if may_start_with_year else year_last
     first, second, last = parts
     if len(first) == 4:
         return (_day(first, second, last),) * len(ORDERS)

@@ -1,7 +1,6 @@
 """Delimited text: finding the header and the delimiter, then reading the rows."""
 
 import csv
-import io
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -13,8 +12,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from resources.intake import limits
-from resources.intake.results import Unreadable
-from resources.intake.sheets import HeaderScore, Sheet, best_row, check_width, from_rows
+from resources.intake.sheets import HeaderScore, Sheet, check_width, from_rows
 from resources.intake.source import Source
 from resources.intake.text import to_utf8
 
@@ -40,7 +38,7 @@ def split(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _find_header(head: list[str], score: HeaderScore, rows_start_with_digits: bool) -> tuple[int, str] | None:
+def find_header(head: list[str], score: HeaderScore, rows_start_with_digits: bool = False) -> tuple[int, str] | None:
     best, found, data_rows = 0.0, None, 0
     for at, line in enumerate(head):
         if rows_start_with_digits and _DATA_ROW.match(line):
@@ -56,7 +54,7 @@ def _find_header(head: list[str], score: HeaderScore, rows_start_with_digits: bo
     return found
 
 
-def _spaced_rows(lines: list[str], score: HeaderScore) -> list[list[str]]:
+def spaced_rows(lines: list[str], score: HeaderScore) -> list[list[str]]:
     """The first line is the header. Text set out in columns is cut at its gutters, so a blank cell keeps its place."""
     lines = [line if line.strip(" -=+") else "" for line in lines]
     rows, wide = [split(line, SPACES) for line in lines], re.split(r"\s{2,}", lines[0].strip())
@@ -70,25 +68,6 @@ def _spaced_rows(lines: list[str], score: HeaderScore) -> list[list[str]]:
             if cut[0] == header and not any("  " in cell for row in cut for cell in row):
                 return cut
     return rows
-
-
-def _whole_rows(text: str, delimiter: str) -> tuple[list[list[str]], list[int]]:
-    """Rows and their first lines, where a quoted cell may hold line breaks."""
-    reader, lines = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), [1]
-    rows: list[list[str]] = []
-    try:
-        for row in reader:
-            if any(
-                "\n" in cell and cell.rstrip().rpartition("\n")[2].count(delimiter) >= max(len(rows[-1]) - 1, 2)
-                for cell in row
-                if rows
-            ):
-                raise csv.Error("a quote opens here and swallows the rows below")
-            rows.append([cell.strip() for cell in row])
-            lines.append(reader.line_num + 1)
-    except csv.Error as error:
-        raise Unreadable(f"{error}; mend the quotes", lines[-1]) from None
-    return rows, lines[:-1]
 
 
 def _read_fast(data: memoryview, header: list[str], delimiter: str, plan: ColumnPlan) -> dict[int, pa.Array] | None:
@@ -117,34 +96,17 @@ def _read_fast(data: memoryview, header: list[str], delimiter: str, plan: Column
     return None
 
 
-def _head(data: bytes) -> list[str]:
+def head_lines(data: bytes) -> list[str]:
     return (
         data[:_HEAD_BYTES].decode(errors="ignore").split("\n", limits.HEADER_WITHIN_LINES)[: limits.HEADER_WITHIN_LINES]
     )
 
 
-def read_table_text(source: Source, score: HeaderScore) -> Sheet | None:
-    """A table that people keep: cells may span lines, and rows may be short. None without a header."""
-    data, assumed = to_utf8(source.data, source.setting("encoding"))
-    # A header's cells may be wrapped too, so it is sought with the breaks inside quotes closed up.
-    head = re.sub(r'"[^"]*"', lambda cell: cell[0].replace("\n", " "), "\n".join(_head(data))).split("\n")
-    if not (found := _find_header(head, score, rows_start_with_digits=False)):
-        return None
-    at, delimiter = found
-    if delimiter == SPACES:
-        rows = _spaced_rows(data.decode().split("\n")[at:], score)
-        sheet = from_rows(rows, range(at + 1, at + 1 + len(rows)), 0, pad=True)
-    else:
-        rows, lines = _whole_rows(data.decode(), delimiter)
-        sheet = from_rows(rows, lines, best_row(rows, score)[1], pad=True)
-    return replace(sheet, delimiter=delimiter, assumed_code_page=assumed)
-
-
 def read_recorder_text(source: Source, score: HeaderScore, plan: ColumnPlan) -> Sheet | None:
     """A recorder's file: a row a line, mostly numbers, and perhaps cut short. None without a header."""
     data, _ = to_utf8(source.data, source.setting("encoding"))
-    head = _head(data)
-    if not (found := _find_header(head, score, rows_start_with_digits=True)):
+    head = head_lines(data)
+    if not (found := find_header(head, score, rows_start_with_digits=True)):
         return None
     at, delimiter = found
     header, preamble = (
@@ -166,7 +128,7 @@ def read_recorder_text(source: Source, score: HeaderScore, plan: ColumnPlan) -> 
         lines = at + 2 + np.arange(len(next(iter(columns.values()))))
         return Sheet(header, at + 1, columns, lines, preamble, delimiter=delimiter)
     text = data[start:].decode().split("\n")
-    rows = _spaced_rows(text, score) if delimiter == SPACES else [split(line, delimiter) for line in text]
+    rows = spaced_rows(text, score) if delimiter == SPACES else [split(line, delimiter) for line in text]
     return replace(
         from_rows(rows, range(at + 1, at + 1 + len(rows)), 0, pad=False), preamble=preamble, delimiter=delimiter
     )

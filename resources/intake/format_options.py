@@ -3,7 +3,7 @@
 import codecs
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, BeforeValidator
 
 from fleetlife.settings import Section
 
@@ -18,10 +18,14 @@ def _encoding(name: str) -> str:
     return codecs.lookup(name).name
 
 
+def _lower_case(value: object) -> object:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
 class FormatOptions(Section):
     """At the top they hold for every input; in a section, for that input."""
 
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    date_order: Annotated[Literal["dmy", "mdy", "ymd"], BeforeValidator(_lower_case)] | None = None
     decimal: Literal[".", ","] | None = None
     encoding: Annotated[str, AfterValidator(_encoding)] | None = None
 

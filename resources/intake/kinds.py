@@ -62,11 +62,16 @@ _FLIGHT_HOURS = (
     Column(
         "total_hours",
         Holds.HOURS,
-        (*aliases(_METERS, "tt, ttsn, tsn, tah"), *paired("hours, hrs, time, fh, flight hours, flight time, tt", _TOTAL)),
+        (
+            *aliases(_METERS, "tt, ttsn, tsn, tah"),
+            *paired("hours, hrs, time, fh, flight hours, flight time, tt", _TOTAL),
+        ),
     ),
     Column("total_flights", Holds.COUNT, (*aliases("csn, tac"), *paired("cycles, flights, fc, landings", _TOTAL))),
     Column("meter_out", Holds.HOURS, paired(f"{_METERS}, hours", _START)),
     Column("meter_in", Holds.HOURS, paired(f"{_METERS}, hours", _END)),
+    Column("took_off", Holds.HOURS, aliases("takeoff, takeoff time, t/o time, time off, departure time, atd")),
+    Column("landed", Holds.HOURS, aliases("landing time, ldg time, time on, arrival time, ata, landing")),
 )
 _READING = (
     PART,
@@ -169,7 +174,7 @@ _KINDS = (
         "flight_hours",
         "flight_hour_logs",
         _FLIGHT_HOURS,
-        needs_one_of=(("hours",), ("total_hours",), ("meter_in",)),
+        needs_one_of=(("hours",), ("total_hours",), ("meter_in",), ("took_off", "landed")),
         template="tail_number,date,hours,flights",
     ),
     Kind(

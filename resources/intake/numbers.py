@@ -30,6 +30,12 @@ def _tidy(cells: pa.Array) -> pa.Array:
     return pc.replace_substring_regex(cells, rf"{_SPACE}(\d{{3}})", r"\1")
 
 
+def _as_clock(cells: pa.Array) -> pa.Array:
+    """1h30, 1 h 5 min and PT1H30M as 1:30 and 1:05."""
+    cells = pc.replace_substring_regex(cells, r"(?i)^(?:PT)?(\d+) ?h(?:rs?)? ?(\d\d?) ?(?:m|mins?)?$", r"\1:0\2")
+    return pc.replace_substring_regex(cells, r"^(\d+):0(\d\d)$", r"\1:\2")
+
+
 def _written_with(mark: str) -> str:
     group = "," if mark == "." else "."
     return rf"^[-+]?((\d*|[1-9]\d{{0,2}}([{group}]\d{{3}})+)([{mark}]\d*)?)([eE][-+]?\d+)?$"
@@ -68,7 +74,7 @@ def parse_numbers(cells: pa.Array, mark: str, *, hours: bool = False) -> tuple[F
         with suppress(pa.ArrowInvalid):
             plain = pc.if_else(pc.equal(cells, ""), None, cells) if pa.types.is_string(cells.type) else cells
             return plain.cast(pa.float64()).to_numpy(zero_copy_only=False), np.zeros(len(cells), dtype=bool)
-    tidy = _tidy(cells)
+    tidy = _tidy(_as_clock(cells) if hours else cells)
     plain = pc.replace_substring(pc.replace_substring(tidy, "," if mark == "." else ".", ""), ",", ".")
     values = _floats(plain, matches(tidy, _written_with(mark)) & matches(plain, _PLAIN))
     if hours and (clock := matches(tidy, _CLOCK)).any():

@@ -26,12 +26,20 @@ _HOURS_SINCE_OVERHAUL = "tso, tsoh, tsmoh, smoh, time since overhaul, hours sinc
 _FLIGHTS_SINCE_OVERHAUL = "cso, csoh, cycles since overhaul, flights since overhaul"
 _AIRFRAMES = ("a/c", "aircraft", "airframe", "acft", "a/f")
 _AIRCRAFT_HOURS = "ttaf, aftt, tah, hobbs, tach, " + ", ".join(
-    f"{airframe} {hours}" for airframe in _AIRFRAMES for hours in ("hours", "hrs", "fh", "tt", "tsn", "total time", "time")
+    f"{airframe} {hours}"
+    for airframe in _AIRFRAMES
+    for hours in ("hours", "hrs", "fh", "tt", "tsn", "total time", "time")
 )
 _AIRCRAFT_FLIGHTS = "tac, " + ", ".join(
-    f"{airframe} {flights}" for airframe in _AIRFRAMES for flights in ("cycles", "cyc", "fc", "csn", "landings", "flights")
+    f"{airframe} {flights}"
+    for airframe in _AIRFRAMES
+    for flights in ("cycles", "cyc", "fc", "csn", "landings", "flights")
 )
-_REMOVED = aliases(
+INSTALL_DATES = aliases(
+    "installed at, date installed, installation date, install date, installed on, installed, installed date",
+    "date of installation, date fitted, fitted, fitted on, fit date, date on, on date, inst date",
+)
+REMOVAL_DATES = aliases(
     "removed at, date removed, removal date, removed on, removed, date of removal, removed date, remove date",
     "removal time, date off, off date, removal, rem date",
 )
@@ -46,6 +54,25 @@ PLANNED_REASONS = (
 )
 _YES, _NO = "y|yes|true|t|1|10|x|ja|oui|si", "n|no|false|f|0|00|nein|non"
 
+ACTION = Column(
+    "action",
+    Holds.WORD,
+    aliases("transaction, transaction type, trans type, txn type, action type, movement, install/remove, on/off"),
+    vital=True,
+    words={
+        "install": r"i|in|on|ins|inst|install\w*|fit|fitted|fitment|mount(ed)?",
+        "remove": r"r|out|off|rem|rmv|rmvd|remov(e|ed|al)|(un)?sched(uled)?removal|uninstall(ed)?|deinstall(ed)?",
+        "replace": r"replace\w*|change[ds]?|exchanged?|swap(ped)?|rr|ri|remov(e|ed|al)(and)?(install|replace)\w*",
+        "other": r"inspect\w*|repair\w*|adjust\w*|test\w*|check\w*|servic\w*|clean\w*|lub\w*|receiv\w*|receipt|ship\w*",
+    },
+)
+# Under these headers a yes or a 1 could mean either.
+REMOVAL_TYPE = Column(
+    "removal_type",
+    Holds.WORD,
+    aliases("type of removal, rem type, removal category, unsched/sched, unscheduled/scheduled, u/s"),
+    words={"scheduled": f"{SCHEDULED_WORDS}|{PLANNED_REASONS}", "unscheduled": UNSCHEDULED_WORDS},
+)
 _WHY_IT_CAME_OFF = (
     Column(
         "scheduled",
@@ -62,13 +89,7 @@ _WHY_IT_CAME_OFF = (
         aliases("unsched, unplanned, is unscheduled, unscheduled removal, unscheduled y/n, unscheduled flag, failed"),
         words={"yes": f"{_YES}|{UNSCHEDULED_WORDS}", "no": f"{_NO}|{SCHEDULED_WORDS}|{PLANNED_REASONS}"},
     ),
-    # Under these headers a yes or a 1 could mean either.
-    Column(
-        "removal_type",
-        Holds.WORD,
-        aliases("type of removal, rem type, removal category, unsched/sched, unscheduled/scheduled, u/s"),
-        words={"scheduled": f"{SCHEDULED_WORDS}|{PLANNED_REASONS}", "unscheduled": UNSCHEDULED_WORDS},
-    ),
+    REMOVAL_TYPE,
     Column(
         "failure_code",
         Holds.NAME,
@@ -142,23 +163,15 @@ _AT_THE_END = tuple(
 )
 
 REGISTER = (
-    PART.needed(),
-    SERIAL,
+    replace(PART, required=True, other_names=(*PART.other_names, *paired(PART_NAMES, "installed, fitted"))),
+    replace(SERIAL, other_names=(*SERIAL.other_names, *paired(SERIAL_NAMES, "installed, fitted"))),
     TAIL_NUMBER.needed(),
     POSITION,
-    Column(
-        "installed_at",
-        Holds.MOMENT,
-        aliases(
-            "date installed, installation date, install date, installed on, installed, installed date, inst date",
-            "date of installation, date fitted, fitted, fitted on, fit date, date on, on date",
-        ),
-        required=True,
-    ),
+    Column("installed_at", Holds.MOMENT, INSTALL_DATES, required=True),
     Column(
         "removed_at",
         Holds.MOMENT,
-        _REMOVED,
+        REMOVAL_DATES,
         vital=True,
         hint="remov|off$|out$|until|end",
         meaning="the date on which the part came off",
@@ -185,9 +198,10 @@ _AIRCRAFT_TOTALS = (
 REMOVAL_LOG = (
     replace(PART, required=True, other_names=(*PART.other_names, *paired(PART_NAMES, _OFF))),
     replace(SERIAL, other_names=(*SERIAL.other_names, *paired(SERIAL_NAMES, _OFF))),
-    Column("removed_at", Holds.MOMENT, (*_REMOVED, "date"), required=True),
+    Column("removed_at", Holds.MOMENT, (*REMOVAL_DATES, "date"), required=True),
     TAIL_NUMBER,
     replace(POSITION, hint=None),
+    ACTION,
     *_WHY_IT_CAME_OFF,
     *(replace(column, hint=None) for column in _FLOWN),
     *_AT_THE_END[:2],
@@ -198,25 +212,19 @@ CHANGE_DATES = aliases(
     "changed at, change date, date changed, changed on, changed, date of change",
     "replaced at, replaced on, replaced, date replaced, replacement date",
 )
-ACTION = Column(
-    "action",
-    Holds.WORD,
-    aliases("transaction, transaction type, trans type, txn type, action type, movement, install/remove, on/off"),
-    vital=True,
-    words={
-        "install": r"i|in|on|ins|inst|install\w*|fit|fitted|fitment|mount(ed)?",
-        "remove": r"r|out|off|rem|rmv|rmvd|remov(e|ed|al)|(un)?sched(uled)?removal|uninstall(ed)?|deinstall(ed)?",
-        "replace": r"replace\w*|change[ds]?|exchanged?|swap(ped)?|rr|ri|remov(e|ed|al)(and)?(install|replace)\w*",
-        "other": r"inspect\w*|repair\w*|adjust\w*|test\w*|check\w*|servic\w*|clean\w*|lub\w*|receiv\w*|receipt|ship\w*",
-    },
-)
 CHANGE_LOG = (
     TAIL_NUMBER.needed(),
     POSITION,
     Column(
         "changed_at",
         Holds.MOMENT,
-        (*CHANGE_DATES, *paired("date", "transaction, action, event, work, maintenance"), *ANY_MOMENT[:3], *_REMOVED),
+        (
+            *CHANGE_DATES,
+            *paired("date", "transaction, action, event, work, maintenance"),
+            *ANY_MOMENT[:3],
+            *REMOVAL_DATES,
+            *INSTALL_DATES,
+        ),
         required=True,
     ),
     TIME_OF_DAY,

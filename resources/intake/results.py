@@ -1,12 +1,11 @@
 """What reading one inbox file gives."""
 
 from dataclasses import dataclass, field
-from datetime import datetime
 from typing import Literal
 
 import pyarrow as pa
 
-from fleetlife.arrays import Floats
+from resources.intake.recorded_flight import RecordedFlight
 
 MOST_ISSUES = 20  # of one kind, for one file
 
@@ -18,20 +17,6 @@ class Issue:
     line: int | None
     severity: Literal["error", "warning"]
     message: str
-
-
-@dataclass(frozen=True)
-class RecordedFlight:
-    """One flight reduced to what is kept of it. Times are UTC, without a zone."""
-
-    tail_number: str
-    started_at: datetime
-    ended_at: datetime
-    hours: float
-    signals: list[str]
-    samples: Floats  # valid samples of each signal
-    moments: Floats  # (signals, 4): mean, variance, skewness, kurtosis; NaN where undefined
-    altitude_profile: Floats | None
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,7 @@ class Sheet:
     delimiter: str | None = None  # None for a format with types
     name: str | None = None
     assumed_code_page: bool = False
+    cut_short: bool = False  # the file ends within its last row
 
     def rows(self, kept: Bools) -> "Sheet":
         if kept.all():

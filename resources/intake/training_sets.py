@@ -8,13 +8,13 @@ import numpy as np
 
 from fleetlife.arrays import Bools, Floats
 from resources.intake.archives import Expansion
-from resources.intake.delimited import read_table_text
 from resources.intake.headers import aliases, fold
 from resources.intake.measurements import numeric_columns, sample_columns
 from resources.intake.options import IntakeOptions
 from resources.intake.results import Unreadable
 from resources.intake.sheets import Sheet, matches
 from resources.intake.source import Source
+from resources.intake.table_text import read_table_text
 from resources.intake.typed_files import is_typed, read_typed
 
 _VERDICT = aliases("failed")

@@ -44,29 +44,6 @@ SELECT flight_id, tail_number, min(started_at) AS started_at, max(ended_at) AS e
     sum(hours ORDER BY started_at) AS hours, arg_min(path, started_at) AS path
 FROM work.pieces GROUP BY flight_id, tail_number ORDER BY 3, 1;
 
-INSERT INTO flight_moments
-SELECT flight_id, signal, mean, variance, skewness, kurtosis
-FROM work.pieces JOIN inbox.moments USING (path, segment) WHERE NOT joined;
-
--- The central moments of joined pieces, moved to their common mean.
-INSERT INTO flight_moments
-WITH weighed AS (
-    SELECT flight_id, signal, started_at, mean, variance AS m2,
-        coalesce(skewness, 0) * variance ^ 1.5 AS m3, (coalesce(kurtosis, 0) + 3) * variance ^ 2 AS m4,
-        hours * samples / greatest(samples - 1, 1) AS span, span / sum(span ORDER BY started_at) OVER whole AS weight,
-        min(mean) OVER whole AS origin
-    FROM work.pieces JOIN inbox.moments USING (path, segment) WHERE joined
-    WINDOW whole AS (PARTITION BY flight_id, signal)
-), moved AS (
-    SELECT *, origin + sum(weight * (mean - origin) ORDER BY started_at) OVER (PARTITION BY flight_id, signal) AS centre,
-        mean - centre AS d
-    FROM weighed
-)
-SELECT flight_id, signal, min(centre), sum(weight * (m2 + d ^ 2) ORDER BY started_at) AS pooled,
-    ratio(sum(weight * (m3 + 3 * m2 * d + d ^ 3) ORDER BY started_at), pooled ^ 1.5),
-    ratio(sum(weight * (m4 + 4 * m3 * d + 6 * m2 * d ^ 2 + d ^ 4) ORDER BY started_at), pooled ^ 2) - 3
-FROM moved GROUP BY flight_id, signal;
-
 CREATE OR REPLACE TABLE work.profiles AS
 WITH points AS (
     SELECT flight_id, point, epoch(started_at) + (point - 0.5) / 32 * (epoch(ended_at) - epoch(started_at)) AS instant

@@ -14,6 +14,8 @@ CREATE OR REPLACE MACRO spelled(of_kind, identifier) AS coalesce(
     (SELECT s.spelling FROM work.spellings AS s WHERE s.kind = of_kind AND s.folded = upper(identifier)), identifier
 );
 
+CREATE OR REPLACE MACRO indicator_key(name) AS replace(upper(trim(name)), ' ', '_');
+
 -- Successive exports repeat an installation; the one that knows most wins. Totals that reach past as_of are
 -- cut in proportion to calendar time.
 CREATE OR REPLACE TABLE work.register AS
