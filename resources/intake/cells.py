@@ -67,6 +67,8 @@ def read_names(rows: ReadRows, column: Column) -> None:
         example = names.filter(is_none)[0].as_py() if is_none.any() else ""
         if not rows.layout.is_change_log or any(map(str.isalpha, example)):
             rows.warn(is_none[at], f"{{count}} row(s) from here have {example!r} or the like, which is no serial")
+        if rows.source.kind == "registers" and not rows.layout.is_change_log:
+            rows.warn(is_blank[at], "{count} row(s) from here have no serial, so each is taken for a new part")
         is_blank |= is_none
     elif column.name.startswith(("position", "part_number_", "former_")):
         is_blank |= matches(names, r"(?i)^([-–—?]+|n/a|none|null)$")

@@ -23,7 +23,8 @@ _PLACEHOLDER = (
     r"^(0|00:00(:00)?|.*\b(9999|2999|1899|1753|0000)\b.*|0001-01-01.*|0?1[/.]0?1[/.]0001.*|99991231|0{8}|"
     r"00[/.]0[01][/.](19)?00|1/0/1900)$"
 )
-_EARLIEST, _LATEST = np.datetime64("1902-01-01"), np.datetime64("2099-01-01")
+_EARLIEST = np.datetime64("1905-01-01")
+_NEVER = np.array(["2049-12-31", "2079-06-06", "2099-01-01", "2099-12-31", "2100-01-01", "2199-12-31"], dtype="M8[D]")
 # Days that clocks and databases start from, but which a real record may also bear.
 EPOCHS = np.array(["1970-01-01", "1980-01-01", "1980-01-06", "2000-01-01", "2001-01-01"], dtype="M8[D]")
 _FAR_FROM_AN_EPOCH = np.timedelta64(3 * 365, "D")
@@ -79,7 +80,7 @@ def read_dates(rows: ReadRows) -> None:
         name, moments = column.name, wall_clocks[column.name]
         assert moments is not None
         is_placeholder = matches(cells[name][0], _PLACEHOLDER)[cells[name][1]] & np.isnat(moments)
-        is_placeholder |= (moments < _EARLIEST) | (moments >= _LATEST)
+        is_placeholder |= (moments < _EARLIEST) | np.isin(moments.astype("M8[D]"), _NEVER)
         if column.required:
             is_placeholder |= _at_a_lonely_epoch(rows, moments, list(wall_clocks.values()))
         offset = written[name].offset if name in written else np.full(len(moments), np.nan)

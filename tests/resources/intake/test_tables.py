@@ -161,13 +161,11 @@ def test_day_or_month_first_is_decided_by_the_column_then_the_settings():
     [
         (f"{HEADER}\nX,1,A,L,02/02/2024,,\nX,1,A,L,01/02/2024,,", 3, ["installed_at", "01 February", "date_order"]),
         (f"{HEADER}\nX,1,A,L,25-11-12,,", 2, ["ymd", "date_order"]),
-        (f"{HEADER}\nX,1,A,L,25/03/2024,,\nX,1,A,L,26/03/2024,,\nX,1,A,L,03/27/2024,,", 4, ["unlike the other rows"]),
         (f"{HEADER}\nX,1,A,L,2024-02-30,,", 2, ["no date"]),
         (f"{HEADER}\nX,1,A,L,2024-02-01,soon,", 2, ["removed_at", "'soon'"]),
         (f"{HEADER.replace(',', ';')}\nX;1;A;L;2024-02-01;;1.234", 2, ["hours_flown", "decimal ="]),
         (f"{HEADER}\nX,1,A,L,2024-02-01,,12,5", 2, ["8 fields"]),
-        (f"{HEADER}\nX,1,A,L,2024-02-01,,-3", 2, ["negative"]),
-        (f"Title\n\n{HEADER}\nX,,A,L,2024-02-01,,", 4, ["serial_number", "empty"]),
+        (f"Title\n\n{HEADER}\nX,1,,L,2024-02-01,,", 4, ["tail_number", "empty"]),
         (f"{HEADER}\nX,1.23457E+11,A,L,2024-02-01,,", 2, ["lost digits"]),
         (f'{HEADER}\nX,1,A,L,2024-02-01,,"5\nX,2,A,L,2024-02-01,,5\n', 2, ["quote"]),
         ("P/N,Unit,Tail,Position,Installed\nX,1,A,L,2024-02-01", 1, ["no column serial_number", "[registers.columns]"]),
@@ -179,6 +177,29 @@ def test_an_ambiguous_or_bad_table_names_line_and_cause(text, line, words):
     result = read(text)
     assert (result.status, result.issues[0].line) == ("rejected", line)
     assert all(word in result.reason for word in [f"line {line}", *words]), result.reason
+
+
+@pytest.mark.parametrize(
+    ("row", "words", "serials"),
+    [
+        ("X,3,A,L,03/27/2024,,", "unlike the other rows", ["1", "2"]),
+        ("X,3,A,L,TBC,,", "no date", ["1", "2"]),
+        ("X,3,A,L,27/03/2024,#REF!,", "spreadsheet's error", ["1", "2"]),
+        ("X,3,A,L,01/01/1900,,", "unknown date", ["1", "2"]),
+        ("X,3,A,L,01/01/2000,,", "unknown date", ["1", "2"]),
+        ("X,3,A,L,27/0", "cut short", ["1", "2"]),
+        ("X,3,A,L,27/03/2024,,-3", "negative", ["1", "2", "3"]),
+        ("X,3,A,L,27/03/2024,,#DIV/0!", "spreadsheet's error", ["1", "2", "3"]),
+    ],
+)
+def test_a_bad_row_or_cell_is_left_out_and_named(row, words, serials):
+    result = read(f"{HEADER}\nX,1,A,L,25/03/2024,,\nX,2,A,L,26/03/2024,,\n{row}")
+    [issue] = result.issues
+    assert (issue.line, issue.severity, words in issue.message) == (4, "error", True)
+    assert (values(result, "serial_number"), set(values(result, "hours_flown"))) == (serials, {None})
+    assert result.tables["left_out"].select(["line", "serial_number"]).to_pylist() == [
+        {"line": 4, "serial_number": "3"}
+    ]
 
 
 def test_settings_settle_what_a_file_cannot():
@@ -249,7 +270,8 @@ def test_days_left_blank_in_a_flight_hour_log_are_days_without_flying():
     log = "Tail,Date,Hours,Flights\nA,2024-03-01,１．５,1\nA,2024-03-02,,\n"
     result = read(log, "flight_hours/h.csv")
     assert (values(result, "hours"), [each.line for each in result.issues]) == ([1.5], [3])
-    assert read(log + "A,2024-03-03,,2", "flight_hours/h.csv").status == "rejected"
+    flown = read(log + "A,2024-03-03,,2", "flight_hours/h.csv")
+    assert [issue.line for issue in flown.issues if issue.severity == "error"] == [4]
 
 
 def test_a_legacy_byte_in_a_utf8_file_is_read_and_noted():
