@@ -11,6 +11,7 @@ from fleetlife.settings import Section
 from resources.intake.format_options import MISSING_VALUES, FormatOptions, InputOptions
 from resources.intake.hums_options import HumsOptions
 from resources.intake.kinds import KINDS, Kind
+from resources.intake.recorders import added_recorders
 
 # Raise this when a file would be read differently, so that the ledger reads it again.
 READER_VERSION = 2
@@ -57,4 +58,6 @@ class IntakeOptions(TableSections):
 def reading_fingerprint(options: IntakeOptions, kind: str) -> str:
     """Changes when files of this kind could read differently."""
     settings = options.model_dump_json(include={kind, "timezone", *FormatOptions.model_fields})
+    if kind == "hums" and (added := added_recorders()):
+        settings += f" {added}"
     return hashlib.sha256(f"{READER_VERSION} {settings}".encode()).hexdigest()[:16]

@@ -13,7 +13,7 @@ import pyarrow.csv
 from fleetlife.arrays import Floats
 from fleetlife.signals.expressions import parse_expression
 from resources.intake import limits
-from resources.intake.delimited import SPACES, _spaced_rows, split
+from resources.intake.delimited import SPACES, spaced_rows, split
 from resources.intake.numbers import decimal_mark
 from resources.intake.recording_header import MOST_ROWS_BELOW, Heading, describe, rows_before_samples
 from resources.intake.recording_roles import header_score, starts_as_a_number
@@ -178,7 +178,7 @@ def read_recorder_text(source: Source) -> RecorderTable | None:
     line = len(preamble) + 1
     above = [[text] if delimiter == SPACES else split(text, delimiter) for text in preamble]
     if delimiter == SPACES:
-        rows = _spaced_rows([header_text, *data[body:].decode().splitlines()], lambda row: header_score(source, row))
+        rows = spaced_rows([header_text, *data[body:].decode().splitlines()], lambda row: header_score(source, row))
         header, next_rows = rows[0], rows[1:]
     else:
         next_lines = _lines(data, body, MOST_ROWS_BELOW)
