@@ -33,7 +33,7 @@ class Graph:
 
     @property
     def partitions(self) -> Partitions:
-        return Partitions(f"{self.prefix}_tails" if self.prefix else "tails")
+        return Partitions(self.prefix)
 
     def asset(
         self,

@@ -8,11 +8,13 @@ from dataclasses import dataclass
 import dagster as dg
 
 import sql
+from assets.publishing.announcements import announce
 from assets.publishing.report import key_plots
 from assets.stage import Metadata, Stage
 from resources.errors import NightHeld
 from resources.fleet import Fleet
 
+UNDELIVERED = "undelivered"
 _EXAMPLES = 10
 
 
@@ -85,5 +87,8 @@ def run_stage(fleet: Fleet, stage: Stage, log: logging.Logger, partitions: objec
     metadata |= {name: dg.MetadataValue.md(plot) for name, plot in key_plots(fleet, stage.name).items()}
     metadata |= _row_counts(fleet, stage)
     checks = [_evaluate(fleet, check) for check in stage.checks]
+    if undelivered := announce(fleet, stage.name):
+        metadata[UNDELIVERED] = undelivered
+        log.warning(undelivered)
     metadata["seconds"] = round(time.monotonic() - started, 3)
     return Outcome(metadata, checks)

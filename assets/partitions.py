@@ -39,7 +39,11 @@ def months(folder: Path) -> dg.MonthlyPartitionsDefinition:
 class Partitions:
     """What Dagster knows of one fleet's months and tails."""
 
-    tails_name: str
+    prefix: str | None = None
+
+    @property
+    def tails_name(self) -> str:
+        return f"{self.prefix}_tails" if self.prefix else "tails"
 
     @property
     def tails(self) -> dg.DynamicPartitionsDefinition:

@@ -14,14 +14,14 @@ from assets.publishing.backtest import backtest
 from assets.publishing.report import report
 from assets.stage import Stage
 from pipelines.fleet_resource import fleet_resource
+from pipelines.home import FLEET_VARIABLE
 from pipelines.own_assets import OwnAssets
-from pipelines.sensors import failure_sensor, freshness_sensor, inbox_sensor
+from pipelines.sensors import failure_sensor, freshness_sensor, housekeeping_sensor, inbox_sensor
 from pipelines.training import TRAINING, training_job
 from resources.errors import SettingsError
 from resources.fleet import Progress, silent
 from resources.settings import Settings, load_settings
 
-FLEET_VARIABLE = "FLEETLIFE_FLEET"
 NIGHTLY, BACKTEST = "nightly", "backtest_history"
 _DESCRIPTIONS = {
     NIGHTLY: "From the inbox to a published warehouse and report.",
@@ -74,6 +74,7 @@ def _assemble(folder: Path, settings: Settings, own: OwnAssets, resources: dict[
             inbox_sensor(folder, settings.schedule, nightly),
             failure_sensor(folder),
             freshness_sensor(folder, settings.schedule),
+            housekeeping_sensor(folder, graph.partitions),
         ],
         resources=resources,
         executor=dg.in_process_executor,

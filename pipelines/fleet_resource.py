@@ -8,23 +8,32 @@ from typing import Any
 import dagster as dg
 from pydantic import Field
 
-from resources.files import write_whole
+from pipelines.history import fail_run, holding_the_store, prune
+from pipelines.watchdog import Watchdog
 from resources.fleet import Fleet, Progress, open_fleet, silent
+from resources.settings import load_settings
 
 
 @contextmanager
-def _holding_the_store(context: dg.InitResourceContext, folder: Path) -> Iterator[None]:
-    """A run that was killed while it held the store stays "started" in Dagster, and would fill the queue for good."""
-    note = folder / ".state" / "running"
-    if context.instance and note.exists():
-        killed = context.instance.get_run_by_id(note.read_text(errors="replace"))
-        if killed and not killed.is_finished:
-            context.instance.report_run_failed(killed, "Its process was killed. A later run has taken over.")
-    write_whole(note, context.run.run_id if context.run else "")
-    try:
-        yield
-    finally:
-        note.unlink(missing_ok=True)
+def _open_for_run(
+    context: dg.InitResourceContext, folder: Path, progress: Progress, options: dict[str, Any]
+) -> Iterator[Fleet]:
+    instance, run = context.instance, context.run
+    if instance is None or run is None:
+        with open_fleet(folder, progress=progress, **options) as fleet:
+            yield fleet
+        return
+    schedule = load_settings(folder).schedule
+    watchdog = Watchdog(schedule.timeout_hours, lambda cause: fail_run(instance, run, folder, cause))
+    with (
+        watchdog.watching(),
+        open_fleet(folder, progress=progress, **options) as fleet,
+        holding_the_store(instance, run, folder),
+    ):
+        watchdog.restart_clock()  # the wait for another run is not this one's time
+        # First, so that this run marks again the partitions whose only event is pruned.
+        prune(instance, run, folder, schedule.keep_runs)
+        yield fleet
 
 
 def fleet_resource(folder: Path, progress: Progress = silent) -> dg.ConfigurableResource[Fleet]:
@@ -40,10 +49,7 @@ def fleet_resource(folder: Path, progress: Progress = silent) -> dg.Configurable
 
         @contextmanager
         def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Fleet]:
-            with (
-                open_fleet(folder, progress=progress, **self.model_dump()) as fleet,
-                _holding_the_store(context, folder),
-            ):
+            with _open_for_run(context, folder, progress, self.model_dump()) as fleet:
                 yield fleet
 
     return OpenFleet()

@@ -4,7 +4,7 @@ import sqlite3
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ import sqlalchemy
 
 from resources.files import write_whole
 
+FLEET_VARIABLE = "FLEETLIFE_FLEET"  # names the fleet to a process that Dagster starts
 # Dagster puts the home's path into a glob pattern and into URLs, unescaped.
 _MISREAD_IN_A_PATH = set("[]*?%#")
 
@@ -40,6 +41,7 @@ def dagster_home(folder: Path) -> Iterator[Path]:
 def _reusing_connections(home: Path) -> Iterator[None]:
     """Dagster opens SQLite anew for each statement, which parses the schema and then flushes the log to disk."""
     idle: dict[str, list[sqlite3.Connection]] = defaultdict(list)
+    opened: list[sqlite3.Connection] = []
 
     class Reused(sqlite3.Connection):
         file: str
@@ -57,6 +59,7 @@ def _reusing_connections(home: Path) -> Iterator[None]:
         # With a write-ahead log, a power cut can then lose the last events, but cannot damage the file.
         connection.execute("PRAGMA synchronous = NORMAL")
         connection.file = file
+        opened.append(connection)
         return connection
 
     sqlalchemy.event.listen(sqlalchemy.Engine, "do_connect", connect)
@@ -64,9 +67,12 @@ def _reusing_connections(home: Path) -> Iterator[None]:
         yield
     finally:
         sqlalchemy.event.remove(sqlalchemy.Engine, "do_connect", connect)
-        for connections in idle.values():
-            for connection in connections:
-                sqlite3.Connection.close(connection)
+        for connection in opened:
+            # A cursor that is still alive would keep SQLite from folding the log into the file as it closes.
+            with suppress(sqlite3.Error):
+                connection.execute("PRAGMA busy_timeout = 0")
+                connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+            sqlite3.Connection.close(connection)
 
 
 @contextmanager

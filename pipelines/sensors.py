@@ -1,14 +1,16 @@
-"""Sensors: run when the inbox has changed, and tell the webhook of a failed run or a stale warehouse."""
+"""Sensors: run when the inbox has changed, tell of a failed run or a stale warehouse, and empty the outbox."""
 
 import json
 import time
-from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import dagster as dg
 
+from assets.partitions import Partitions
+from pipelines.history import TOLD_TAG, first_error
 from resources.intake.inbox import inputs_fingerprint
-from resources.notices import notify
+from resources.notices import deliver, notify
 from resources.outputs.warehouse import WAREHOUSE
 from resources.settings.running import ScheduleSettings
 
@@ -31,27 +33,18 @@ def inbox_sensor(folder: Path, settings: ScheduleSettings, nightly: dg.JobDefini
     return inbox_changed
 
 
-def failure_cause(events: Sequence[dg.DagsterEvent]) -> str:
-    """The first error among a failed run's events, without Dagster's wrapping."""
-    for event in events:
-        if error := getattr(event.event_specific_data, "error", None):
-            while error.cause and (error.cls_name or "").startswith("Dagster"):
-                error = error.cause
-            message = error.message.strip().removeprefix("resources.errors.").removeprefix("FleetError: ")
-            return f"{event.step_key}: {message}" if event.is_step_failure else message
-    return events[-1].message or "its cause is unknown"
-
-
 def failure_sensor(folder: Path) -> dg.SensorDefinition:
     @dg.run_failure_sensor(default_status=_RUNNING)
     def run_failed(context: dg.RunFailureSensorContext) -> None:
-        """Posts each failed run that Dagster launched to the webhook. The command line reports its own."""
-        run, failure = context.dagster_run, context.failure_event
+        """Sends a notice of each failed run that Dagster launched. The command line reports its own."""
+        run = context.dagster_run
         kinds = {dg.DagsterEventType.STEP_FAILURE, dg.DagsterEventType.RESOURCE_INIT_FAILURE}
-        events = [each.get_dagster_event() for each in context.instance.all_logs(run.run_id, kinds)]
-        cause = failure_cause([*events, failure])
-        if undelivered := notify(folder, "run_failed", f"run {run.run_id[:8]} of {run.job_name} failed: {cause}"):
-            raise dg.Failure(undelivered)
+        events = [entry.get_dagster_event() for entry in context.instance.all_logs(run.run_id, kinds)]
+        error = first_error([*events, context.failure_event])
+        if TOLD_TAG in run.tags or error.held:
+            return
+        if undelivered := notify(folder, "run_failed", f"run {run.run_id[:8]} of {run.job_name} failed: {error.cause}"):
+            context.log.warning(undelivered)
 
     return run_failed
 
@@ -59,15 +52,32 @@ def failure_sensor(folder: Path) -> dg.SensorDefinition:
 def freshness_sensor(folder: Path, settings: ScheduleSettings) -> dg.SensorDefinition:
     @dg.sensor(minimum_interval_seconds=900, default_status=_RUNNING)
     def warehouse_is_stale(context: dg.SensorEvaluationContext) -> dg.SkipReason:
-        """Posts once to the webhook when no warehouse has been published for too long."""
-        event = context.instance.get_latest_materialization_event(dg.AssetKey("warehouse"))
-        if event is None or (hours := (time.time() - event.timestamp) / 3600) <= settings.fresh_hours:
-            return dg.SkipReason("The warehouse is fresh." if event else "No warehouse has been published yet.")
+        """Sends one notice when no warehouse has been published for too long, or it has gone."""
+        # By the file, since Dagster's events may be those of another fleet on the same instance.
+        state = json.loads(context.cursor) if (context.cursor or "").startswith("{") else {}
+        with suppress(OSError):
+            state["published"] = (folder / WAREHOUSE).stat().st_mtime
+        if "published" not in state:
+            return dg.SkipReason("No warehouse has been published yet.")
+        hours = (time.time() - state["published"]) / 3600
         cause = f"{WAREHOUSE} was last published {hours:.0f} hours ago."
-        if context.cursor != event.run_id:
+        if hours > settings.fresh_hours and state.get("told") != state["published"]:
+            state["told"] = state["published"]
             if undelivered := notify(folder, "warehouse_stale", cause):
-                raise dg.Failure(undelivered)
-            context.update_cursor(event.run_id)
+                context.log.warning(undelivered)
+        context.update_cursor(json.dumps(state))
         return dg.SkipReason(cause)
 
     return warehouse_is_stale
+
+
+def housekeeping_sensor(folder: Path, partitions: Partitions) -> dg.SensorDefinition:
+    @dg.sensor(minimum_interval_seconds=300, default_status=_RUNNING)
+    def housekeeping(context: dg.SensorEvaluationContext) -> dg.SkipReason:
+        """Sends the notices that wait in the outbox, and lets a new fleet be backfilled."""
+        partitions.prepare_first_backfill(context.instance)
+        if undelivered := deliver(folder):
+            raise dg.Failure(undelivered)
+        return dg.SkipReason("No notice is waiting.")
+
+    return housekeeping

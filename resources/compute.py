@@ -1,6 +1,5 @@
 """Where independent pieces of work run: on this machine's cores, or on a Dask cluster. The results are the same."""
 
-import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -11,21 +10,20 @@ from typing import Any, TypeVar
 from threadpoolctl import threadpool_limits
 
 from resources.errors import SettingsError
+from resources.process import prepare_process, usable_cores
 from resources.settings.running import ComputeSettings
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 _MOST_THREADS = 8
-THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 # A worker with another version of one of these could give other numbers.
 _PACKAGES = ("fleetlife", "numpy", "scipy", "pyarrow")
 
 
 def one_thread() -> threadpool_limits:
     """BLAS adds up in an order that depends on its threads, so with more, results would depend on the machine."""
-    # The limit reaches the libraries that are loaded already, and the variables those that are loaded later.
-    os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
+    prepare_process()  # for the libraries that are loaded later
     return threadpool_limits(1)
 
 
@@ -56,8 +54,7 @@ class Compute:
             for result in self._on_cluster(function, shared, items):
                 done, self.done_on_cluster = done + 1, self.done_on_cluster + 1
                 yield result
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        with ThreadPoolExecutor(self.settings.threads or min(cores, _MOST_THREADS)) as pool:
+        with ThreadPoolExecutor(self.settings.threads or min(usable_cores(), _MOST_THREADS)) as pool:
             yield from pool.map(partial(function, shared), items[done:])
 
     def _on_cluster(self, function: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]) -> Iterator[Any]:

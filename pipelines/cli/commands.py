@@ -10,7 +10,12 @@ import click
 
 from pipelines.cli import checking, keeping, models, nights, serving, start
 from pipelines.cli.tree import tree
+from pipelines.watchdog import noting_termination
 from resources.errors import FleetError
+from resources.process import prepare_process
+
+# If one of these is terminated while it is still starting, that too is a night without a result.
+_RUN_A_JOB = ("run", "backtest", "plan")
 
 
 class _Commands(click.Group):
@@ -24,8 +29,12 @@ class _Commands(click.Group):
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="fleetlife")
-def main() -> None:
+@click.pass_context
+def main(context: click.Context) -> None:
     """Which parts will come off, when, and which aircraft that will ground."""
+    prepare_process()
+    if context.invoked_subcommand in _RUN_A_JOB:
+        context.with_resource(noting_termination())
     # The libraries make a million lasting objects, which the collector would search again and again, and at exit.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

@@ -1,8 +1,26 @@
 """The keys of `[schedule]`, `[notices]` and `[compute]`."""
 
-from pydantic import Field, field_validator
+import re
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, field_validator
 
 from fleetlife.settings import Section
+
+
+def _address(pattern: str, example: str) -> BeforeValidator:
+    """An address is a secret, so unlike pydantic's own errors this one does not quote it."""
+
+    def checked(address: Any) -> Any:
+        if not isinstance(address, str) or not re.fullmatch(pattern, address):
+            raise ValueError(f"this is no address such as {example}")
+        return address
+
+    return BeforeValidator(checked)
+
+
+WebAddress = Annotated[str, _address(r"https?://\S+", "https://example.org/hook")]
+ServiceAddress = Annotated[str, _address(r"\w+://\S+", "mailtos://USER:PASSWORD@example.org")]
 
 
 class ScheduleSettings(Section):
@@ -10,7 +28,9 @@ class ScheduleSettings(Section):
     watch_inbox: bool = False
     quiet_minutes: float = Field(5, ge=0, allow_inf_nan=False)
     fresh_hours: float = Field(30, ge=0.02, le=1e5)
-    webhook: str | None = Field(None, pattern=r"^https?://\S+$")
+    timeout_hours: float = Field(6, gt=0, le=1000)
+    keep_runs: int = Field(30, ge=1)
+    webhook: WebAddress | None = None
     own_assets: str | None = Field(None, pattern=r"\.py$")
     asset_prefix: str | None = Field(None, pattern=r"^[A-Za-z0-9_]+$")
 
@@ -27,7 +47,16 @@ class ScheduleSettings(Section):
 
 
 class NoticeSettings(Section):
-    """Where notices go."""
+    """Where notices go, beside `schedule.webhook`."""
+
+    send_to: list[ServiceAddress] = []
+    heartbeat: WebAddress | None = None
+    new_alerts: bool = True
+
+    @field_validator("send_to", mode="before")
+    @classmethod
+    def _one_or_several(cls, addresses: Any) -> Any:
+        return [addresses] if isinstance(addresses, str) else addresses
 
 
 class ComputeSettings(Section):

@@ -1,0 +1,80 @@
+"""Dagster's record of a fleet's runs: failures that have been told, runs that were killed, and pruning."""
+
+import hashlib
+import re
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import dagster as dg
+
+from resources.errors import NightHeld
+from resources.files import write_whole
+from resources.notices import notify
+
+TOLD_TAG = "fleetlife/failure_told"  # the failure sensor passes over such a run
+_FLEET_TAG = "fleetlife/fleet"
+_MOST_PRUNED_A_RUN = 50
+_FINISHED = [dg.DagsterRunStatus.SUCCESS, dg.DagsterRunStatus.FAILURE, dg.DagsterRunStatus.CANCELED]
+
+
+@dataclass(frozen=True)
+class RunError:
+    cause: str
+    held: bool = False  # by the audit, which has sent a notice of its own
+
+
+def first_error(events: Sequence[dg.DagsterEvent]) -> RunError:
+    """The first error among a failed run's events, without Dagster's wrapping."""
+    for event in events:
+        if error := getattr(event.event_specific_data, "error", None):
+            while error.cause and (error.cls_name or "").startswith("Dagster"):
+                error = error.cause
+            message = re.sub(r"^resources\.errors\.\w+: ", "", error.message.strip())
+            if error.cls_name == NightHeld.__name__:
+                return RunError(message, held=True)
+            return RunError(f"{event.step_key}: {message}" if event.is_step_failure else message)
+    return RunError(events[-1].message or "its cause is unknown")
+
+
+def fail_run(instance: dg.DagsterInstance, run: dg.DagsterRun, folder: Path, cause: str) -> None:
+    """For a run that cannot report its own failure."""
+    try:
+        instance.add_run_tags(run.run_id, {TOLD_TAG: "true"})
+        instance.report_run_failed(run, cause)
+    finally:
+        notify(folder, "run_failed", f"run {run.run_id[:8]} of {run.job_name} failed: {cause}")
+
+
+@contextmanager
+def holding_the_store(instance: dg.DagsterInstance, run: dg.DagsterRun, folder: Path) -> Iterator[None]:
+    """A run that was killed while it held the store stays "started" in Dagster, and would fill the queue for good."""
+    note = folder / ".state" / "running"
+    if note.exists():
+        killed = instance.get_run_by_id(note.read_text(errors="replace"))
+        if killed and not killed.is_finished:
+            fail_run(instance, killed, folder, "its process was killed. A later run has taken over.")
+    write_whole(note, run.run_id)
+    try:
+        yield
+    finally:
+        note.unlink(missing_ok=True)
+
+
+def prune(instance: dg.DagsterInstance, run: dg.DagsterRun, folder: Path, keep: int) -> None:
+    """Deletes the fleet's finished runs but for the newest `keep`. An instance's other runs are left alone."""
+    fleet_tag = f"{folder.name[:40]} {hashlib.sha256(bytes(folder)).hexdigest()[:8]}"
+    instance.add_run_tags(run.run_id, {_FLEET_TAG: fleet_tag})
+    home = folder / ".state" / "dagster"
+    logs = home / "history" / "runs"
+    # In a home of its own, every run is the fleet's: those from before it was moved or upgraded too.
+    own_home = (logs / f"{run.run_id}.db").exists()
+    finished = dg.RunsFilter(statuses=_FINISHED, tags={} if own_home else {_FLEET_TAG: fleet_tag})
+    for run_id in instance.get_run_ids(finished)[keep:][-_MOST_PRUNED_A_RUN:]:
+        instance.delete_run(run_id)
+        # Dagster empties a run's own database, but leaves the file at its size, and leaves the captured output.
+        for file in logs.glob(f"{run_id}.db*"):
+            file.unlink(missing_ok=True)
+        shutil.rmtree(home / "storage" / run_id, ignore_errors=True)

@@ -1,0 +1,85 @@
+"""Processes that live and die together, with their output in one log."""
+
+import ctypes
+import logging
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import IO
+
+import psutil
+
+_SECONDS_TO_STOP = 10
+_PR_SET_PDEATHSIG = 1  # Linux's number for "signal me when my parent dies"
+_prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
+
+
+def _die_with_parent() -> None:
+    # Dagster stops on SIGTERM only if SIGINT is not ignored, as it is in a shell's background.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if _prctl:
+        _prctl(_PR_SET_PDEATHSIG, int(signal.SIGTERM))
+
+
+class Supervisor:
+    def __init__(self, folder: Path, environment: Mapping[str, str], log: logging.Logger) -> None:
+        self._folder, self._environment, self._log = folder, environment, log
+        self._children: dict[str, subprocess.Popen[str]] = {}
+        self._descendants: set[psutil.Process] = set()
+
+    def start(self, name: str, command: Sequence[str]) -> None:
+        child = self._children[name] = subprocess.Popen(
+            command,
+            cwd=self._folder,
+            env=self._environment,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            errors="replace",
+            preexec_fn=_die_with_parent,
+        )
+        self._log.info("The %s has started, as process %d.", name, child.pid)
+        threading.Thread(target=self._copy_to_log, args=[child.stdout], daemon=True).start()
+
+    def _copy_to_log(self, output: IO[str]) -> None:
+        for line in output:
+            self._log.info("%s", line.rstrip())
+
+    def death(self) -> str | None:
+        """Which process has ended, and how; None while all live."""
+        # Those of a child that dies are adopted by another process, so they are noted beforehand.
+        self._descendants = {process for process in self._descendants if _lives(process)}
+        for name, child in self._children.items():
+            if (code := child.poll()) is not None:
+                return f"the {name} " + (f"was killed by signal {-code}" if code < 0 else f"ended with code {code}")
+            with suppress(psutil.Error):
+                process = psutil.Process(child.pid)
+                self._descendants |= {process, *process.children(recursive=True)}
+        return None
+
+    def stop(self) -> None:
+        """Terminates them and all that they started, and kills what outlasts a few seconds."""
+        self._descendants |= set(psutil.Process().children(recursive=True))
+        for process in self._descendants:
+            with suppress(psutil.Error):
+                process.terminate()
+        deadline = time.monotonic() + _SECONDS_TO_STOP
+        while any(map(_lives, self._descendants)) and time.monotonic() < deadline:
+            time.sleep(0.1)
+        for process in self._descendants:
+            with suppress(psutil.Error):
+                process.kill()
+        for child in self._children.values():
+            child.wait()
+
+
+def _lives(process: psutil.Process) -> bool:
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.Error:
+        return False
