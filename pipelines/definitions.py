@@ -38,6 +38,16 @@ def _resources(folder: Path, progress: Progress) -> dict[str, Any]:
     return {"fleet": fleet_resource(folder, progress)}
 
 
+def nightly_schedule(settings: Settings, nightly: dg.JobDefinition) -> dg.ScheduleDefinition:
+    return dg.ScheduleDefinition(
+        name="every_night",
+        job=nightly,
+        cron_schedule=settings.schedule.cron,
+        execution_timezone=settings.timezone,
+        default_status=dg.DefaultScheduleStatus.RUNNING,
+    )
+
+
 def _assemble(folder: Path, settings: Settings, own: OwnAssets, resources: dict[str, Any]) -> dg.Definitions:
     graph = Graph(settings.schedule.asset_prefix, own.sources)
     fresh = dg.FreshnessPolicy.time_window(timedelta(hours=settings.schedule.fresh_hours))
@@ -58,18 +68,11 @@ def _assemble(folder: Path, settings: Settings, own: OwnAssets, resources: dict[
         return alone.resolve_job_def(name)
 
     nightly = job(NIGHTLY)
-    schedule = dg.ScheduleDefinition(
-        name="every_night",
-        job=nightly,
-        cron_schedule=settings.schedule.cron,
-        execution_timezone=settings.timezone,
-        default_status=dg.DefaultScheduleStatus.RUNNING,
-    )
     return dg.Definitions(
         [*(whole | partitioned).values(), *own.assets],
         asset_checks=own.checks,
         jobs=[nightly, job(BACKTEST), training_job(resources)],
-        schedules=[schedule],
+        schedules=[nightly_schedule(settings, nightly)],
         sensors=[
             inbox_sensor(folder, settings.schedule, nightly),
             failure_sensor(folder),

@@ -1,45 +1,54 @@
-"""The schedule, the sensors, notices to a webhook, and the pinned map."""
+"""The schedule, the sensors, what a night announces, and the pinned map."""
 
 import itertools
-import json
-import threading
+import os
 import time
+from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import dagster as dg
 import pytest
 from click.testing import CliRunner
 
+from assets.partitions import Partitions
+from assets.publishing.announcements import announce
 from pipelines.cli import main
-from pipelines.definitions import build_definitions
-from resources.errors import SettingsError
+from pipelines.definitions import build_definitions, nightly_schedule
+from pipelines.history import fail_run
+from pipelines.sensors import failure_sensor, freshness_sensor, housekeeping_sensor, inbox_sensor
+from resources.errors import NightHeld, SettingsError
+from resources.fleet import open_fleet
 from resources.notices import notify
-from tests.support.fleets import add_settings, free_port, run_night, table, write, write_flight
+from resources.settings import load_settings
+from tests.support.fleets import add_settings, run_night, table, write, write_flight
+from tests.support.served import write_new_fleet
+from tests.support.servers import events, webhook
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture
-def notices(tiny):
-    received = []
+def hook():
+    with webhook() as server:
+        yield server
 
-    class Hook(BaseHTTPRequestHandler):
-        def do_POST(self):
-            received.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(204)
-            self.end_headers()
 
-    with HTTPServer(("127.0.0.1", 0), Hook) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        add_settings(tiny, "[schedule]", f'webhook = "http://127.0.0.1:{server.server_port}/secret"')
-        yield received
-        server.shutdown()
+@pytest.fixture
+def fleet(tmp_path, hook):
+    """It has never run, and its settings end in `[schedule]`."""
+    return write_new_fleet(tmp_path / "north", "[schedule]", f'webhook = "{hook.address}"')
+
+
+@dg.job
+def idle_job():
+    pass
 
 
 @pytest.mark.parametrize("zone", ["Europe/Rome", "America/New_York", "Australia/Lord_Howe"])
 @pytest.mark.parametrize("cron", ["0 2 * * *", "30 1 * * *", "30 2 * * *"])
 def test_the_schedule_ticks_once_every_local_day_through_both_clock_changes(tmp_path, zone, cron):
     write(tmp_path, "fleet.toml", f'timezone = "{zone}"', f'schedule.cron = "{cron}"')
-    schedule = build_definitions(tmp_path).resolve_schedule_def("every_night")
+    schedule = nightly_schedule(load_settings(tmp_path), idle_job)
     # The daemon's own source of ticks has no public name.
     from dagster._utils.schedules import schedule_execution_time_iterator
 
@@ -49,10 +58,10 @@ def test_the_schedule_ticks_once_every_local_day_through_both_clock_changes(tmp_
     assert days == [date(2026, 1, 5) + timedelta(n) for n in range(365)]
 
 
-def test_the_inbox_sensor_waits_for_copying_to_end_and_asks_for_one_run(tiny, monkeypatch):
-    assert build_definitions(tiny).resolve_sensor_def("inbox_changed").default_status.value == "STOPPED"
-    add_settings(tiny, "[schedule]", "watch_inbox = true")
-    sensor, cursor, start = build_definitions(tiny).resolve_sensor_def("inbox_changed"), None, time.time()
+def test_the_inbox_sensor_waits_for_copying_to_end_and_asks_for_one_run(fleet, monkeypatch):
+    assert inbox_sensor(fleet, load_settings(fleet).schedule, idle_job).default_status.value == "STOPPED"
+    add_settings(fleet, "watch_inbox = true")
+    sensor, cursor, start = build_definitions(fleet).resolve_sensor_def("inbox_changed"), None, time.time()
     assert sensor.default_status.value == "RUNNING"
 
     def runs_at(minute):
@@ -64,52 +73,106 @@ def test_the_inbox_sensor_waits_for_copying_to_end_and_asks_for_one_run(tiny, mo
         return asked
 
     assert not runs_at(0)
-    write_flight(tiny, "A", "2024-03-03 10:00")
+    write_flight(fleet, "A", "2024-03-03 10:00")
     assert [runs_at(minute) for minute in (4, 8, 10, 20)] == [False, False, True, False]
-    (tiny / "inbox/hums/A/one.csv").write_text("")
+    (fleet / "inbox/hums/A/one.csv").write_text("")
     assert [runs_at(minute) for minute in (21, 27)] == [False, True]
 
 
-def test_a_failed_command_posts_a_notice_even_when_the_settings_are_at_fault(tiny, notices):
-    add_settings(tiny, '"<!channel>" = 1')
-    assert CliRunner().invoke(main, ["run", str(tiny)]).exit_code == 2
-    [notice] = notices
-    assert (notice["event"], notice["fleet"]) == ("run_failed", tiny.name)
+def test_a_failed_command_posts_a_notice_even_when_the_settings_are_at_fault(fleet, hook):
+    add_settings(fleet, '"<!channel>" = 1')
+    assert CliRunner().invoke(main, ["run", str(fleet)]).exit_code == 2
+    [notice] = hook.received
+    assert (notice["event"], notice["fleet"]) == ("run_failed", fleet.name)
     assert "unknown key" in notice["text"]
     assert "<" not in notice["text"]
 
 
-def test_a_run_that_fails_in_dagster_posts_its_cause(tiny, notices):
-    definitions, instance = build_definitions(tiny), dg.DagsterInstance.ephemeral()
-    add_settings(tiny, "[forecast]", "particle = 5")
+def sense_failure(sensor, instance, result):
+    run = instance.get_run_by_id(result.run_id)
+    context = dg.build_run_status_sensor_context("run_failed", result.get_run_failure_event(), instance, run)
+    sensor(context.for_run_failure())
+
+
+def test_a_run_that_fails_in_dagster_posts_its_cause_once(fleet, hook):
+    definitions, instance = build_definitions(fleet), dg.DagsterInstance.ephemeral()
+    add_settings(fleet, "[forecast]", "particle = 5")
     result = definitions.resolve_job_def("nightly").execute_in_process(instance=instance, raise_on_error=False)
-    context = dg.build_run_status_sensor_context(
-        "run_failed", result.get_run_failure_event(), instance, result.dagster_run
-    )
-    definitions.resolve_sensor_def("run_failed")(context.for_run_failure())
-    [notice] = notices
+    sense_failure(definitions.resolve_sensor_def("run_failed"), instance, result)
+    [notice] = hook.received
     assert "did you mean particles?" in notice["text"]
 
+    fail_run(instance, result.dagster_run, fleet, "it timed out")
+    sense_failure(definitions.resolve_sensor_def("run_failed"), instance, result)
+    assert ["timed out" in notice["text"] for notice in hook.received] == [False, True]
 
-def test_a_stale_warehouse_is_reported_once(tiny, notices, monkeypatch):
-    definitions, instance = build_definitions(tiny), dg.DagsterInstance.ephemeral()
-    sensor, context = definitions.resolve_sensor_def("warehouse_is_stale"), dg.build_sensor_context(instance)
-    result = definitions.resolve_job_def("nightly").execute_in_process(instance=instance)
-    assert [each.passed for each in result.get_asset_check_evaluations() if "fresh" in each.check_name] == [False]
+
+def test_a_held_night_is_not_told_again_as_a_failure(fleet, hook):
+    @dg.op
+    def audit():
+        raise NightHeld("parts are gone")
+
+    instance = dg.DagsterInstance.ephemeral()
+    result = dg.GraphDefinition("held", node_defs=[audit]).execute_in_process(instance=instance, raise_on_error=False)
+    sense_failure(failure_sensor(fleet), instance, result)
+    assert not hook.received
+
+
+def test_a_stale_warehouse_is_reported_once_though_another_fleet_publishes(fleet, hook, monkeypatch):
+    instance = dg.DagsterInstance.ephemeral()
+    sensor, context = freshness_sensor(fleet, load_settings(fleet).schedule), dg.build_sensor_context(instance)
     sensor(context)
-    assert not notices
+    warehouse = write(fleet, "warehouse.duckdb")
+    sensor(context)
+    assert not hook.received
     later = time.time() + 31 * 3600
     monkeypatch.setattr(time, "time", lambda: later)
+    instance.report_runless_asset_event(dg.AssetMaterialization("warehouse"))
     sensor(context)
     sensor(context)
-    assert [(each["event"], "31 hours ago" in each["text"]) for each in notices] == [("warehouse_stale", True)]
+    assert [(notice["event"], "31 hours ago" in notice["text"]) for notice in hook.received] == [
+        ("warehouse_stale", True)
+    ]
+
+    os.utime(warehouse, (later, later))
+    sensor(context)
+    warehouse.unlink()
+    later += 31 * 3600
+    sensor(context)
+    assert events(hook) == ["warehouse_stale"] * 2
 
 
-def test_an_undelivered_notice_says_why_without_the_address(tmp_path, monkeypatch):
-    monkeypatch.setenv("FLEETLIFE_WEBHOOK", f"http://127.0.0.1:{free_port()}/secret")
-    reason = notify(tmp_path, "run_failed", "cause")
-    assert "refused" in reason
-    assert "secret" not in reason
+def test_the_daemon_sends_what_waits_in_the_outbox(fleet, hook):
+    sensor = housekeeping_sensor(fleet, Partitions())
+    context = dg.build_sensor_context(dg.DagsterInstance.ephemeral())
+    hook.status = 503
+    notify(fleet, "run_failed", "cause")
+    with pytest.raises(dg.Failure, match="503"):
+        sensor(context)
+    hook.status = 200
+    sensor(context)
+    assert events(hook) == ["run_failed"]
+
+
+def test_an_alert_is_told_when_it_is_new_or_graver_and_not_from_a_replay(fleet, hook):
+    def told(opened, *alerts):
+        opened.store.empty("alerts")
+        for serial, level, active in alerts:
+            row = {"part_number": "PUMP", "serial_number": serial, "life": 1, "tail_number": "A", "position": "L"}
+            opened.store.insert("alerts", [row | {"level": level, "active": active}])
+        hook.received.clear()
+        announce(opened, "warehouse")
+        return [notice["text"].partition(": ")[2] for notice in hook.received]
+
+    warning, alarm = ("s1", "warning", True), ("s1", "alarm", True)
+    (fleet / ".state").mkdir()
+    with open_fleet(fleet, in_memory=True) as opened:
+        assert told(opened, warning, ("s2", "alarm", False)) == ["1 new alert: warning on A L, PUMP s1."]
+        assert told(opened, ("S1", "warning", True)) == []
+        assert told(replace(opened, as_of=datetime(2024, 3, 1)), warning, alarm) == []
+        assert told(opened, warning, alarm) == ["1 new alert: alarm on A L, PUMP s1."]
+        assert told(opened) == []
+        assert told(opened, warning) == ["1 new alert: warning on A L, PUMP s1."]
 
 
 def test_a_pinned_map_outlives_new_flights_and_the_loss_of_the_state(tiny):

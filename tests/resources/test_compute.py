@@ -1,11 +1,11 @@
-"""A real `dask scheduler` and two worker processes on loopback."""
+"""A real Dask scheduler and two worker processes on loopback."""
 
+import os
 import shutil
 import subprocess
 import sys
 
 import pytest
-from distributed import Client
 
 from assets.publishing.warehouse import warehouse
 from assets.stage import run_through
@@ -14,24 +14,29 @@ from resources.fleet import open_fleet
 from resources.settings.running import ComputeSettings
 from tests.support.fleets import add_settings, assert_same_results, free_port, results
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def cluster(tmp_path):
-    port, dask = free_port(), [sys.executable, "-m", "dask"]
-    address, local = f"tcp://127.0.0.1:{port}", ["--host", "127.0.0.1", "--no-dashboard"]
-    commands = [[*dask, "scheduler", "--port", str(port), "--dashboard-address", "127.0.0.1:0", *local]]
-    commands += [
-        [*dask, "worker", address, "--no-nanny", "--nthreads", "1", "--dashboard-address", "127.0.0.1:0", *local]
-    ] * 2
-    processes = [subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL) for command in commands]
-    try:
-        with Client(address, timeout=120) as client:
-            client.wait_for_workers(2, timeout=120)
-        yield address, processes[1:]
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+    from distributed import LocalCluster
+
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as scheduler:
+        address = scheduler.scheduler_address
+        command = [sys.executable, "-m", "dask", "worker", address, "--no-nanny", "--nthreads", "1"]
+        command += ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        # Dask's profiler would sample each worker a hundred times a second.
+        environment = os.environ | {"DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False"}
+        workers = [
+            subprocess.Popen(command, cwd=tmp_path, env=environment, stderr=subprocess.DEVNULL) for _ in range(2)
+        ]
+        try:
+            scheduler.wait_for_workers(2, timeout=120)
+            yield address, workers
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
 
 
 def test_a_cluster_gives_the_same_numbers_though_its_workers_die(ran, copy, cluster):
@@ -50,7 +55,7 @@ def test_a_cluster_gives_the_same_numbers_though_its_workers_die(ran, copy, clus
         assert fleet.compute.done_on_cluster > 70
     assert_same_results(results(ran), results(copy))
 
-    compute = Compute(ComputeSettings(scheduler=address, wait_seconds=3))
+    compute = Compute(ComputeSettings(scheduler=address, wait_seconds=2))
     assert list(compute.map(pow, 2, [3])) == [8]
     workers[1].kill()
     workers[1].wait()
