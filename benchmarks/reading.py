@@ -106,7 +106,8 @@ def _check_results(folder: Path, paths: list[Path], signals: list[str], fatigue_
 def _figures(folder: Path, case: Case, scale: float) -> Iterator[Figure]:
     paths, signals = write_files(folder, case, _BYTES * scale)
     size = sum(path.stat().st_size for path in paths)
-    work = f"{size / 1e9:.1f} GB to moments, {case.kept} of {case.columns} columns, {size / len(paths) / 1e6:.1f} MB a file"
+    files = f"{size / 1e9:.1f} GB in files of {size / len(paths) / 1e6:.1f} MB"
+    work = f"{files} to moments, {case.kept} of {case.columns} columns"
     settings = f"hums.signals = {signals}\n" if case.kept < case.columns else ""
     loop, polars = (_baseline_seconds(way, paths, signals) for way in (with_pandas, with_polars))
     ours = seconds(partial(with_fleetlife, folder, settings), _REPEATS)

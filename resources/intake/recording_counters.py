@@ -50,7 +50,7 @@ def time_of_day(heading: Heading, values: Floats) -> Floats | None:
         (np.abs(np.diff(clock[known]) - _usual_step(clock)) > _usual_step(clock) / 2).sum()
         for clock in (values, decoded)
     )
-    if uneven <= 2 * uneven_decoded or np.nanmin(values) < 60:
+    if uneven <= 2 * uneven_decoded or values[known][0] < 100:
         return None
     if np.nanmax(values) < 2400:
         fix = 'head it "Time (hhmm)" or "Time (hhmmss)"'
@@ -95,7 +95,7 @@ def _refuse_restarts(heading: Heading, sheet: Sheet, seconds: Floats) -> None:
     """A counter that falls back to its beginning and counts up from there does not say how much time passed between."""
     rows = np.flatnonzero(np.isfinite(seconds))
     known = seconds[rows]
-    steps, low = np.diff(known), known <= known.min() + 0.1 * np.ptp(known)
+    steps, low = np.diff(known), known <= known.min() + max(0.1 * np.ptp(known), _usual_step(known))
     restarts = np.flatnonzero((steps[:-1] < -3 * _usual_step(known)) & low[1:-1] & low[2:] & (steps[1:] >= 0))
     # The row before may be the damaged one.
     restarts = restarts[(restarts > 0) & (known[restarts - 1] > known[restarts + 1])]

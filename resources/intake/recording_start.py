@@ -29,7 +29,10 @@ _ZONE_KEYS = aliases("time zone, tz, utc offset")
 _OFFSET = r"\s*([-+])([01]?\d)(?::?([0-5]\d))?"
 _SAYS_UTC = re.compile(r"(?i)utc|gmt|zulu|(?<![a-z])z(?![a-z])|^gps[\W_]*(date|time)")
 _SAYS_LOCAL = re.compile(r"(?i)local|lcl")
-_TIME_IN_NAME = re.compile(r"\d\d[-_.]?\d\d[-_.]?\d\d[-_T ]([01]\d|2[0-3])[-_.]?([0-5]\d)[-_.]?([0-5]\d)?(?!\d)")
+_TIME_IN_NAME = re.compile(
+    r"(?<!\d)(?:(?:19|20)\d\d[-_.]?\d\d[-_.]?\d\d[-_T ]?|\d{6}[-_T ])"
+    r"([01]\d|2[0-3])[-_.:h]?([0-5]\d)[-_.:]?([0-5]\d)?(?!\d)"
+)
 _QUARTER_HOUR, _LARGEST_OFFSET = 900, 14 * 3600
 
 

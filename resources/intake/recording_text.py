@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -82,28 +83,43 @@ def _is_data(line: str, delimiter: str) -> bool:
     return 2 * sum(map(starts_as_a_number, cells)) > len(cells)
 
 
-def _find_header(source: Source, data: bytes) -> tuple[list[str], int, str] | None:
-    """The lines down to the likeliest header, where the next line starts, and the delimiter."""
+class _Candidate(NamedTuple):
+    points: float
+    lines: list[str]  # down to the one that may be the header
+    body: int  # where the next line starts
+    delimiter: str
+
+
+def _suiting(candidates: list[_Candidate], row: str) -> list[_Candidate]:
+    """Where a row of data has another delimiter, a word such as Time between spaces is only part of a name."""
+    fields = {delimiter: row.count(delimiter) for delimiter in _DELIMITERS}
+    if any(2 * fields.get(found.delimiter, -1) >= found.lines[-1].count(found.delimiter) for found in candidates):
+        return [found for found in candidates if found.delimiter != SPACES]
+    return [
+        found
+        for found in candidates
+        if found.delimiter != SPACES or not any(0 < found.lines[-1].count(mark) == fields[mark] for mark in fields)
+    ]
+
+
+def _find_header(source: Source, data: bytes) -> _Candidate | None:
+    """The likeliest of the lines above the data; of equals, the first."""
     seen: list[str] = []
-    best, found, start, data_rows = 0.0, None, 0, 0
+    candidates: list[_Candidate] = []
+    start, data_rows = 0, 0
     while len(seen) < limits.HEADER_WITHIN_LINES and start < min(len(data), _HEAD_BYTES):
         [(line, start)] = _lines(data, start, 1)
         seen.append(line)
-        if _DATA_ROW.match(line) or (found and _is_data(line, found[2])):
-            if found and found[2] == SPACES and _has_other_delimiter(found[0][-1], line):
-                best, found = 0.0, None
-            if found and (data_rows := data_rows + 1) >= _DATA_ROWS_TO_SEE:
+        if _DATA_ROW.match(line) or (candidates and _is_data(line, candidates[-1].delimiter)):
+            candidates = _suiting(candidates, line)
+            data_rows += bool(candidates)
+            if data_rows >= _DATA_ROWS_TO_SEE:
                 break
             continue
         points, delimiter = _best_split(source, line, len(seen))
-        if points > best:
-            best, found = points, (list(seen), start, delimiter)
-    return found
-
-
-def _has_other_delimiter(header: str, row: str) -> bool:
-    """Then a word such as Time, found by splitting the header at spaces, is only part of a name."""
-    return any(0 < header.count(delimiter) == row.count(delimiter) for delimiter in _DELIMITERS)
+        if points:
+            candidates.append(_Candidate(points, list(seen), start, delimiter))
+    return max(candidates, key=lambda found: found.points, default=None)
 
 
 def _read_by_arrow(
@@ -174,7 +190,7 @@ def read_recorder_text(source: Source) -> RecorderTable | None:
     data, assumed = _as_utf8(source)
     if not (found := _find_header(source, data)):
         return None
-    (*preamble, header_text), body, delimiter = found
+    _, (*preamble, header_text), body, delimiter = found
     line = len(preamble) + 1
     above = [[text] if delimiter == SPACES else split(text, delimiter) for text in preamble]
     if delimiter == SPACES:
