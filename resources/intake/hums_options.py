@@ -51,7 +51,7 @@ class HumsOptions(InputOptions):
     missing_values: list[float] = MISSING_VALUES
     split_gap_minutes: float = Field(30, gt=0)
     longest_flight_hours: float | None = Field(None, gt=0)
-    counter_unit: Literal["ms", "us", "ns"] | None = None
+    counter_unit: Literal["s", "ms", "us", "ns"] | None = None
     tail_pattern: str | None = None
     recorders: dict[str, str] = {}
 
