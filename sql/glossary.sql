@@ -45,3 +45,12 @@
 -- date_p05: The day by which the risk reaches 5%; NULL if unknown, or centuries away.
 -- date_p50: The day by which the risk reaches 50%.
 -- date_p95: The day by which the risk reaches 95%.
+-- removal_flights_p05: Flights until the risk of any unscheduled removal reaches 5%.
+-- removal_flights_p50: Flights until the risk of any unscheduled removal reaches 50%.
+-- removal_flights_p95: Flights until the risk of any unscheduled removal reaches 95%.
+-- removal_hours_p05: Flying hours until the risk of any unscheduled removal reaches 5%.
+-- removal_hours_p50: Flying hours until the risk of any unscheduled removal reaches 50%.
+-- removal_hours_p95: Flying hours until the risk of any unscheduled removal reaches 95%.
+-- removal_days_p05: Days until the risk of any unscheduled removal reaches 5%.
+-- removal_days_p50: Days until the risk of any unscheduled removal reaches 50%.
+-- removal_days_p95: Days until the risk of any unscheduled removal reaches 95%.

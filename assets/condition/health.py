@@ -8,11 +8,12 @@ import pandas as pd
 from assets.models.choices import method_choices
 from assets.stage import Metadata, stage
 from fleetlife.methods.condition.alerts import spells
+from fleetlife.methods.condition.method import ReadingMethod
 from fleetlife.methods.condition.series import ConditionModel
-from fleetlife.methods.vibration.model import ALARM, WARNING
-from resources.condition_methods import load_condition_models
+from fleetlife.methods.registry import method_named
 from resources.fleet import Fleet
 from resources.store.part_readings import PartReadings, load_readings
+from resources.store.records import load_fitted
 
 _KEYS = ["part_number", "serial_number", "life", "method", "indicator"]
 
@@ -40,18 +41,17 @@ def health_history(fleet: Fleet) -> Metadata:
     """Health by the chosen method for every life, and by any other that could be fitted for the lives that go on."""
     store, episodes = fleet.store, []
     chosen = dict(store.rows("SELECT part_number, method FROM method_choices"))
-    for part_number, models in load_condition_models(store).items():
-        found = load_readings(fleet)[part_number]
-        for method, model in models.items():
-            keys, in_use = {"part_number": part_number, "method": method}, method in (chosen[part_number], "vibration")
+    for part_number, found in load_readings(fleet).items():
+        for method, model in load_fitted(store)[part_number].items():
+            if not isinstance(method_named(method), ReadingMethod):
+                continue
+            levels = dict(method_named(method).alert_levels(method == chosen[part_number]))
+            keys, in_use = {"part_number": part_number, "method": method}, bool(levels)
             wanted = found.lives["ended_at"].isna().to_numpy() | in_use
             histories = [each.assign(**keys) for each in _histories(model, found, wanted)]
             store.insert("health_history", pd.concat(histories) if histories else [])
             parameters = pd.DataFrame(model.parameters(), columns=["indicator", "parameter", "value"])
             store.insert("condition_models", parameters.assign(**keys, unit=found.unit))
-            levels = (
-                {"warning": WARNING, "alarm": ALARM} if method == "vibration" else {"alarm": ALARM} if in_use else {}
-            )
             episodes += [episode for each in histories for episode in _episodes(each, levels)]
     store.execute(
         f"CREATE OR REPLACE TABLE work.episodes AS SELECT {', '.join(_KEYS)}, "

@@ -1,61 +1,42 @@
 """Risk and remaining life for each installed part."""
 
-from assets.forecasts.curves import Rows, curve, insert_rows, remaining_life, stored_steps
-from assets.forecasts.projections import feature_projections
+import pandas as pd
+
+from assets.assembly.doubts import record_doubts
+from assets.missions.laws import increment_laws
+from assets.missions.sorties import planned_sorties
+from assets.models.choices import method_choices
 from assets.stage import Metadata, stage
-from fleetlife.survival import acuna
-from resources.aircraft import AircraftForecasts
+from fleetlife.forecasting.parts import forecast_aircraft
+from fleetlife.forecasting.tables import part_risk_rows, part_rul_rows
 from resources.fleet import Fleet
-from resources.forecasts import FleetForecasts
-
-SYSTEM_TABLES = ("system_rul", "system_risk", "system_events", "system_gates", "system_cut_sets")
-_IDENTITY = (
-    "part_number",
-    "serial_number",
-    "life",
-    "tail_number",
-    "position",
-    "as_of",
-    "age_flights",
-    "age_hours",
-    "age_days",
-)
-
-
-def _forecast_parts(forecasts: AircraftForecasts, tail: str) -> Rows:
-    outlook, rows = forecasts.outlook(tail), Rows()
-    parts = forecasts.parts(outlook)
-    steps = stored_steps(parts)
-    for part in parts:
-        forecast, risk = part.forecast, None
-        if forecast.survival is not None and forecast.survival_all_causes is not None:
-            risk = acuna.risk_curve(forecast.survival)
-            values = {
-                "risk": risk,
-                "probability_of_failure": acuna.probability_of_failure(risk),
-                "risk_all_causes": acuna.risk_curve(forecast.survival_all_causes),
-            }
-            keys = {name: part.row[name] for name in ("part_number", "serial_number")}
-            rows.curves["part_risk"].append(curve(outlook, steps, keys, **values))
-        life = remaining_life(outlook, risk, part.flags, forecasts.settings.forecast.risk_level)
-        rows.single["part_rul"].append(
-            {name: part.row[name] for name in _IDENTITY}
-            | {"method": forecast.method, "fault_mode": forecast.fault_mode}
-            | life
-        )
-    return rows
+from resources.store.fleet_to_forecast import load_fleet_to_forecast
+from resources.store.records import StoreRecords
+from resources.store.scratch import PartForecasts
 
 
 @stage(
     "forecasts",
-    after=[feature_projections],
+    after=[method_choices, increment_laws, planned_sorties, record_doubts],
     tables=["part_rul", "part_risk"],
     checks=["every_part_has_a_forecast", "risk_is_a_distribution"],
 )
 def part_rul(fleet: Fleet) -> Metadata:
     """Acuña's probability of failure and risk for each installed part, and its remaining-life quantiles."""
-    forecasts = FleetForecasts.of(fleet)
-    insert_rows(fleet.store, forecasts.for_each("forecasting parts", _forecast_parts, forecasts.installed))
-    # The systems of an earlier run no longer belong with these parts.
-    fleet.store.empty(*SYSTEM_TABLES)
-    return dict(fleet.store.rows("SELECT 'status ' || status, count(*) FROM part_rul GROUP BY status"))
+    store, settings = fleet.store, fleet.settings
+    plan_days = settings.plan.days_from(store.value("SELECT as_of_date FROM run"))
+    to_forecast, kept = load_fleet_to_forecast(StoreRecords(fleet)), PartForecasts(store)
+    kept.clear()
+    batches = to_forecast.batches()
+    for done, batch in enumerate(fleet.compute.map(forecast_aircraft, to_forecast, batches)):
+        fleet.progress("forecasting parts", done, len(batches))
+        store.insert(
+            "part_rul", pd.concat(part_rul_rows(one, settings.forecast.risk_level, plan_days) for one in batch)
+        )
+        for forecast in batch:
+            coarse = to_forecast.outlooks[forecast.parts.tail_number].options.coarse
+            store.insert("part_risk", part_risk_rows(forecast, each_to_its_own_end=coarse))
+            kept.save(forecast.parts)
+    return dict(
+        store.rows("SELECT 'status ' || status, count(*) FROM part_rul GROUP BY status ORDER BY 2 DESC LIMIT 20")
+    )

@@ -1,55 +1,34 @@
 """Monte-Carlo cones of the selected features."""
 
-from dataclasses import dataclass
+import pandas as pd
 
+import sql
 from assets.assembly.doubts import record_doubts
-from assets.forecasts.curves import Rows, curve, insert_rows
 from assets.missions.laws import increment_laws
+from assets.missions.sorties import planned_sorties
 from assets.stage import Metadata, stage
-from fleetlife.arrays import Floats
-from fleetlife.flying.projection import cone
-from fleetlife.methods.usage.projector import Projector
-from resources.aircraft import AircraftForecasts
+from fleetlife.methods.usage.cones import SelectedFeatures, feature_cones
 from resources.fleet import Fleet
-from resources.forecasts import FleetForecasts
-
-CONE_FLIGHTS = 1000
-_EDGES = ("value_p025", "value_mean", "value_p975")
+from resources.store.fleet_to_forecast import load_outlooks
+from resources.store.records import StoreRecords
 
 
-@dataclass(frozen=True)
-class _Selection:
-    """A part number's selected features, and each life's values of them now."""
-
-    part_number: str
-    features: list[tuple[str, str]]
-    projector: Projector
-    now: Floats
+def selected_features(records: StoreRecords, part_numbers: list[str]) -> dict[str, SelectedFeatures]:
+    query = "SELECT signal, moment FROM feature_ranking WHERE selected AND part_number = ? ORDER BY rank"
+    inputs = records.inputs()
+    return {name: SelectedFeatures.of(records.store.rows(query, [name]), inputs[name]) for name in part_numbers}
 
 
-def _cones(shared: tuple[AircraftForecasts, list[_Selection]], tail: str) -> Rows:
-    (forecasts, selections), rows = shared, Rows()
-    outlook = forecasts.outlook(tail).up_to(CONE_FLIGHTS)
-    for each in selections:
-        own = [part for part in forecasts.aircraft[tail].installed if part["part_number"] == each.part_number]
-        for column, (signal, moment) in enumerate(each.features if own else []):
-            growth = cone(each.projector.growth(outlook, column))
-            for part in own:
-                keys = {"part_number": each.part_number, "serial_number": part["serial_number"]}
-                keys |= {"signal": signal, "moment": moment}
-                values = dict(zip(_EDGES, each.now[part["life_index"], column] + growth, strict=True))
-                rows.curves["feature_projections"].append(curve(outlook, slice(None), keys, **values))
-    return rows
-
-
-@stage("forecasts", after=[increment_laws, record_doubts], tables=["feature_projections"])
+@stage("forecasts", after=[increment_laws, planned_sorties, record_doubts], tables=["feature_projections"])
 def feature_projections(fleet: Fleet) -> Metadata:
     """Monte-Carlo cones of the selected features, over each aircraft's planned missions and then its usual ones."""
-    forecasts = FleetForecasts.of(fleet)
-    selections = []
-    for name in (name for name, choice in forecasts.choices.items() if choice.usage_weight):
-        features, projector = forecasts.selected_features(name)
-        selections.append(_Selection(name, features, projector, projector.present(forecasts.forecaster(name).lives)[0]))
-    tails = list(forecasts.installed) if selections else []
-    insert_rows(fleet.store, fleet.compute.map(_cones, (forecasts.portable, selections), tails))
+    store, records = fleet.store, StoreRecords(fleet)
+    if by_usage := store.column("SELECT part_number FROM method_choices WHERE usage_weight > 0 ORDER BY 1"):
+        installed = store.frame(sql.text("reads/places")).query("installed")
+        outlooks = load_outlooks(records, len(installed), {})
+        followed = installed[installed["part_number"].isin(by_usage)]
+        aircraft = [(outlooks[tail], parts) for tail, parts in followed.groupby("tail_number")]
+        cones = fleet.compute.map(feature_cones, selected_features(records, by_usage), aircraft)
+        if frames := [frame for found in cones for frame in found]:
+            store.insert("feature_projections", pd.concat(frames))
     return {"particles": fleet.settings.forecast.particles}

@@ -1,99 +1,51 @@
 """The two ways in which the backtest makes forecasts whose outcome is known."""
 
-import itertools
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
-from functools import cache
-from typing import NamedTuple
+from typing import Any
 
-import numpy as np
+import pandas as pd
 
-from assets.assembly.doubts import record_doubts
-from assets.forecasts.projections import CONE_FLIGHTS
-from assets.missions.laws import increment_laws
-from assets.missions.sorties import planned_sorties
-from assets.stage import run_through
-from fleetlife.arrays import Floats, generator_for
-from fleetlife.evaluation.scoring import Trial
-from fleetlife.flying.outlook import Outlook
-from fleetlife.flying.projection import cone, project
-from fleetlife.history import UNITS, Flights, Lives
-from fleetlife.methods.age.model import AgeMethod, fit_age_model
-from fleetlife.methods.condition.series import ConditionMethod, ConditionModel, TooLittleData
-from fleetlife.methods.prediction import Forecaster, Method
-from fleetlife.methods.usage.comparison import FEWEST_REMOVALS_FOR_USAGE
-from fleetlife.methods.usage.features import RecordedLives, candidate_features
-from fleetlife.methods.usage.paper import PaperMethod, fleet_wide_future
-from fleetlife.methods.usage.projector import UsageMethod
-from fleetlife.methods.usage.wear import fit_wear_model
-from fleetlife.survival import acuna
-from resources.condition_methods import CONDITION_METHODS, Given
+import sql
+from assets.forecasts.projections import selected_features
+from assets.planning.maintenance import maintenance_plan
+from assets.stage import Stage, run_through
+from fleetlife.evaluation.projections import ProjectionCheck, check_projections
+from fleetlife.evaluation.trials import CHOSEN, ScoredForecast, each_alone, earlier_stages, fit_all, try_methods
+from fleetlife.forecasting.layers import LayeredForecaster
+from fleetlife.forecasting.parts import FleetToForecast, parts_of
+from fleetlife.history import Flights
+from fleetlife.methods.base import FitInputs
+from fleetlife.methods.registry import METHODS
 from resources.fleet import Fleet
-from resources.forecasts import FleetForecasts
-from resources.store.history import life_keys
+from resources.store.fleet_to_forecast import load_fleet_to_forecast
+from resources.store.records import StoreRecords, load_fitted
 
-PROJECTION_FLIGHTS = np.array([40, 80, 160, 320, 640])
-_LAMBDAS = np.arange(1, 10) / 10
-
-
-@dataclass(frozen=True)
-class Attempt:
-    scheme: str
-    as_of: datetime | None
-    part_number: str
-    method: str
-    unit: str
-    trial: Trial
+_LIFE = ["serial_number", "life"]
+_MANY = 4  # times as many wear-outs as are left out
 
 
-class ProjectionCheck(NamedTuple):
-    part_number: str
-    method: str
-    flights_ahead: int
-    low: float
-    mean: float
-    high: float
-    true: float
+class Snapshot:
+    """A fleet's records and models as of its run's date."""
 
+    def __init__(self, fleet: Fleet) -> None:
+        self.fleet, self.records = fleet, StoreRecords(fleet)
+        self.inputs = self.records.inputs()
+        self.to_forecast: FleetToForecast = load_fleet_to_forecast(self.records)
+        self.installed = self.to_forecast.places.query("installed")
+        self._models: dict[str, dict[str, Any]] = {}
 
-@dataclass(frozen=True)
-class Outcome:
-    part_number: str
-    life: tuple[str, int]
-    age: Floats
-    wore_out: bool
+    def models(self, part_number: str) -> dict[str, Any]:
+        """The night's, and those of the yardsticks."""
+        if part_number not in self._models:
+            yardsticks = fit_all((method for method in METHODS if not method.nightly), self.inputs[part_number])
+            self._models[part_number] = load_fitted(self.fleet.store)[part_number] | yardsticks
+        return self._models[part_number]
 
-
-def _rivals(lives: Lives, methods: dict[str, Method], conditions: Iterable[str] = ()) -> dict[str, Forecaster]:
-    """Each method alone. Like the nightly run, each falls back to age, so all are scored on the same forecasts."""
-    return {
-        name: Forecaster(lives, methods, {name if name in methods else "age": 1}) for name in ("age", "usage", "paper")
-    } | {
-        name: Forecaster(lives, methods, {"age": 1}, condition=name if name in methods else None) for name in conditions
-    }
-
-
-def _attempts(
-    scheme: str, as_of: datetime | None, rivals: dict[str, Forecaster], row: int, outlook: Outlook, outcome: Outcome
-) -> Iterator[Attempt]:
-    age = rivals["age"].lives.age[row]
-    known = np.isfinite(outlook.step + age + outcome.age)
-    unit = int(np.argmax(known))
-    name = f"{outcome.part_number}\n{outcome.life[0]}"
-    survival = {method: rival.forecast(row, name, outlook).survival for method, rival in rivals.items()}
-    curves = {method: acuna.risk_curve(each) for method, each in survival.items() if each is not None}
-    scheme += "" if len(curves) == len(rivals) else "_without_age"
-    for method, risk in curves.items() if known.any() else ():
-        observed = max(outcome.age[unit] - age[unit], 0)
-        trial = Trial(outcome.life, age[unit], outlook.ahead(UNITS[unit]), risk, observed, outcome.wore_out, unit == 0)
-        yield Attempt(scheme, as_of, outcome.part_number, method, UNITS[unit], trial)
-
-
-def _outcomes(present: FleetForecasts, part_number: str) -> list[Outcome]:
-    lives, keys = present.forecaster(part_number).lives, life_keys(present.store, part_number)
-    return [Outcome(part_number, key, lives.age[row], bool(lives.wear_out[row])) for row, key in enumerate(keys)]
+    def rivals(self, part_number: str, methods: list[str]) -> dict[str, LayeredForecaster]:
+        alone = each_alone(methods, self.models(part_number), self.inputs[part_number])
+        return {CHOSEN: self.to_forecast.forecasters[part_number], **alone}
 
 
 def replay_dates(fleet: Fleet) -> list[datetime]:
@@ -110,113 +62,53 @@ def replay_dates(fleet: Fleet) -> list[datetime]:
     )
 
 
-def rewind(sandbox: Fleet, as_of: datetime) -> FleetForecasts:
+def rewind(sandbox: Fleet, as_of: datetime, last: Stage = maintenance_plan) -> Snapshot:
     """Run the night's own stages as of a past moment. Increment laws stay empirical, which saves most of the time."""
     missions = sandbox.settings.missions.model_copy(update={"increment_families": []})
     settings = sandbox.settings.model_copy(update={"missions": missions})
     past = replace(sandbox, as_of=as_of, settings=settings, pinned_map=None)  # a pinned map has seen later flights
-    run_through(past, increment_laws, read_inbox=False)
-    for remaining in (planned_sorties, record_doubts):
-        remaining(past)
-    return FleetForecasts(past)
+    run_through(past, last, read_inbox=False)
+    return Snapshot(past)
 
 
-def rivals_of(forecasts: FleetForecasts, part_number: str, conditions: Iterable[str] = ()) -> dict[str, Forecaster]:
-    chosen = forecasts.forecaster(part_number)
-    methods = dict(chosen.methods)
-    if "usage" in methods and candidate_features(forecasts.flights).size:
-        methods["paper"] = PaperMethod(RecordedLives(chosen.lives, forecasts.flights), chosen.lives, forecasts.pools)
-    return {"chosen": chosen, **_rivals(chosen.lives, methods, conditions)}
-
-
-def replay(past: FleetForecasts, present: FleetForecasts) -> Iterator[Attempt]:
+def replay(past: Snapshot, present: Snapshot) -> Iterator[ScoredForecast]:
     """A forecast by every method for every part that was installed then."""
-    rivals = {}
-    outcomes: dict[tuple[str, tuple[str, int]], Outcome] = {}
-    for part_number in {**past.age_models, **past.condition_models}:
-        rivals[part_number] = rivals_of(past, part_number, present.condition_models.get(part_number, ()))
-        outcomes |= {(part_number, each.life): each for each in _outcomes(present, part_number)}
-    for tail, parts in past.installed.items():
-        outlook = past.outlook(tail)
-        for part in parts:
-            if outcome := outcomes.get((part["part_number"], (part["serial_number"], part["life"]))):
-                yield from _attempts(
-                    "replay", part["as_of"], rivals[outcome.part_number], part["life_index"], outlook, outcome
-                )
+    for part_number, places in past.installed.groupby("part_number"):
+        if part_number not in present.inputs:
+            continue
+        known_now = present.inputs[part_number].lives
+        row = pd.MultiIndex.from_frame(known_now[_LIFE]).get_indexer(pd.MultiIndex.from_frame(places[_LIFE]))
+        if (row >= 0).any():
+            rivals = past.rivals(part_number, list(present.models(part_number)))
+            parts = parts_of(places[row >= 0], past.to_forecast.outlooks)
+            yield from try_methods("replay", rivals, parts, known_now.iloc[row[row >= 0]])
 
 
-def projection_checks(past: FleetForecasts, flights: Flights) -> Iterator[ProjectionCheck]:
-    """The selected features' cones beside the growth that each aircraft then flew."""
-    projectors = {part_number: past.selected_features(part_number) for part_number in past.wear_models}
-    for (part_number, (selected, projector)), tail in itertools.product(projectors.items(), past.installed):
-        later = np.flatnonzero(flights.tail == flights.tail_numbers.index(tail))
-        features = np.array([flights.features.index(each) for each in selected], dtype=int)
-        flown = np.cumsum(flights.increments(features)[later[later >= len(past.flights.hours)]], axis=0)
-        outlook = past.outlook(tail).up_to(CONE_FLIGHTS)
-        fleet_wide = fleet_wide_future(outlook)
-        for column in range(len(selected)):
-            growth = {"usage": projector.growth(outlook, column), "paper": project(projector.pools, fleet_wide, column)}
-            for method, edges in ((method, cone(paths)) for method, paths in growth.items()):
-                for ahead in PROJECTION_FLIGHTS[len(flown) >= PROJECTION_FLIGHTS]:
-                    low, mean, high = (float(np.interp(ahead, outlook.steps, edge)) for edge in edges)
-                    yield ProjectionCheck(part_number, method, int(ahead), low, mean, high, flown[ahead - 1, column])
+def projection_checks(past: Snapshot, flights: Flights) -> Iterator[ProjectionCheck]:
+    with_wear = past.fleet.store.column("SELECT DISTINCT part_number FROM wear_drivers ORDER BY 1")
+    for part_number, selected in selected_features(past.records, with_wear).items():
+        for tail in past.installed["tail_number"].unique():
+            yield from check_projections(part_number, selected, past.to_forecast.outlooks[tail], flights)
 
 
-def _condition_models_without(
-    present: FleetForecasts, part_number: str, left_out: list[int]
-) -> Callable[[int], dict[str, ConditionModel]]:
-    """For one of those lives, models that have not seen it. Where lives are many, all are left out in one fit."""
-
-    @cache
-    def fitted(without: tuple[int, ...]) -> dict[str, ConditionModel]:
-        given, models = Given.of(present.fleet, part_number), {}
-        lives, rows = given.readings.until()
-        for name in present.condition_models[part_number]:
-            rng = generator_for(present.fleet.settings.seed, "left out", name, part_number)
-            with suppress(TooLittleData):
-                models[name] = CONDITION_METHODS[name].fit(given, lives[np.flatnonzero(~np.isin(rows, without))], rng)
-        return models
-
-    if part_number not in present.condition_models:
-        return lambda row: {}
-    many = present.readings[part_number].lives["wore_out"].sum() >= 4 * len(left_out)
-    return lambda row: fitted(tuple(left_out) if many else (row,))
-
-
-def leave_one_out(present: FleetForecasts, part_number: str) -> Iterator[Attempt]:
+def leave_one_out(present: Snapshot) -> Iterator[ScoredForecast]:
     """The paper's check: the latest wear-outs, each forecast at λ = 0.1 to 0.9 by models fitted to all other lives."""
-    settings, flights = present.fleet.settings, present.flights
-    lives, outcomes = present.forecaster(part_number).lives, _outcomes(present, part_number)
-    row_of, part = {each.life: row for row, each in enumerate(outcomes)}, settings.part(part_number)
-    latest = present.store.rows(
-        "SELECT serial_number, life, arg_max(tail_number, installed_at) FROM lives "
-        "JOIN installations USING (part_number, serial_number, life) WHERE part_number = ? AND outcome = 'wear_out' "
-        "GROUP BY serial_number, life ORDER BY max(ended_at) DESC, serial_number LIMIT ?",
-        [part_number, settings.backtest.removals_left_out],
-    )
-    outlooks: dict[str, Outlook] = {}
-    conditions = present.condition_models.get(part_number, {})
-    refitted = _condition_models_without(present, part_number, [row_of[each[:2]] for each in latest])
-    for serial_number, life, last_tail in latest:
-        row = row_of[serial_number, life]
-        rng = generator_for(settings.seed, "left out", part_number, serial_number, str(life))
-        others, stages = lives[np.delete(np.arange(len(lives)), row)], lives.earlier(row, _LAMBDAS, flights)
-        age = fit_age_model(others, present.age_models[part_number].unit, rng, part.prior_law)
-        methods: dict[str, Method] = {"age": AgeMethod(age, stages)} if age else {}
-        for name, model in refitted(row).items():
-            found = present.readings[part_number]
-            ages, series = stages.age[:, UNITS.index(found.unit)], found.series[row]
-            methods[name] = ConditionMethod(model, found.unit, [series and series.until(each) for each in ages], ages)
-        if (
-            part_number in present.wear_models
-            and (recorded := RecordedLives(others, flights)).removals >= FEWEST_REMOVALS_FOR_USAGE
-        ):
-            wear = fit_wear_model(recorded, settings.forecast.particles, rng)
-            methods["usage"] = UsageMethod.of(wear, stages, flights, present.pools, part.likelihood)
-            if candidate_features(flights).size:
-                methods["paper"] = PaperMethod(recorded, stages, present.pools)
-        for n in range(len(stages)):
-            flown = stages.flights_of(n)
-            tail = flights.tail_numbers[flights.tail[flown[-1]]] if len(flown) else last_tail
-            outlook = outlooks.setdefault(tail, present.outlook(tail).unplanned())
-            yield from _attempts("leave_one_out", None, _rivals(stages, methods, conditions), n, outlook, outcomes[row])
+    fleet = present.fleet
+    latest = fleet.store.frame(sql.text("reads/latest_wear_outs"), [fleet.settings.backtest.removals_left_out])
+    outlooks = {tail: outlook.unplanned() for tail, outlook in present.to_forecast.outlooks.items()}
+    prepared = [method.prepare(list(present.inputs.values())) for method in METHODS] if len(latest) else []
+    for done, (part_number, lives) in enumerate(by_part := latest.groupby("part_number")):
+        fleet.progress("leaving removals out", done, len(by_part))
+        inputs: FitInputs = present.inputs[part_number]
+        methods = [method for method in prepared if method.name in present.models(part_number)]
+        # Where lives are many, a costly fit leaves all of these out at once.
+        many = inputs.lives["wear_out"].sum() >= _MANY * len(lives)
+        at_once = [method for method in methods if many and method.fit_key(inputs) is not None]
+        shared = fit_all(at_once, replace(inputs, held_out=tuple(lives["life_index"].tolist())))
+        for row, last_tail in zip(lives["life_index"].tolist(), lives["tail_number"], strict=True):
+            models = shared | fit_all(
+                (method for method in methods if method not in at_once), replace(inputs, held_out=(row,))
+            )
+            parts = earlier_stages(inputs, row, outlooks, last_tail)
+            rivals = each_alone([method.name for method in methods], models, inputs)
+            yield from try_methods("leave_one_out", rivals, parts, inputs.lives.iloc[parts.life])

@@ -10,6 +10,7 @@ from fleetlife.evaluation import metrics
 from fleetlife.flying.horizon import time_to_risk
 
 LEVELS = np.array([0.05, 0.5, 0.95])
+_AT_99 = ("alpha_lambda_accuracy", "relative_accuracy")
 Score = tuple[str, float | None, float]  # metric, its parameter, value
 
 
@@ -38,16 +39,16 @@ class Trial:
         return self.risk_at(self.observed - 0.5 * (self.wore_out and self.whole_steps))
 
 
-def _scores_of_worn_lives(trials: list[Trial]) -> Iterator[Score]:
-    """Metrics of the median that need the true remaining life, so censored lives cannot enter them."""
+def _scores_of_worn_lives(trials: list[Trial], level: float) -> Iterator[Score]:
+    """Metrics of the life at that risk. They need the true remaining life, so censored lives cannot enter them."""
     worn = sorted(
-        (each for each in trials if each.wore_out and each.observed > 0), key=lambda each: (each.life, each.age)
+        (trial for trial in trials if trial.wore_out and trial.observed > 0), key=lambda trial: (trial.life, trial.age)
     )
     if not worn:
         return
-    age, true, median = np.array([(each.age, each.observed, each.times(LEVELS)[1]) for each in worn]).T
+    age, true, forecast = np.array([(trial.age, trial.observed, trial.times(np.array([level]))[0]) for trial in worn]).T
     tenths = np.round(10 * age / (age + true))
-    inside, accuracy = metrics.alpha_lambda_accuracy(median, true), metrics.relative_accuracy(median, true)
+    inside, accuracy = metrics.alpha_lambda_accuracy(forecast, true), metrics.relative_accuracy(forecast, true)
     yield "alpha_lambda_accuracy", None, float(inside.mean())
     for tenth in np.unique(tenths):
         yield "alpha_lambda_accuracy", tenth / 10, float(inside[tenths == tenth].mean())
@@ -55,33 +56,33 @@ def _scores_of_worn_lives(trials: list[Trial]) -> Iterator[Score]:
     starts = [n for n in range(1, len(worn)) if worn[n].life != worn[n - 1].life]
     lives = np.split(np.arange(len(worn)), starts)
     per_life = {
-        "cumulative_relative_accuracy": [metrics.cumulative_relative_accuracy(median[n], true[n]) for n in lives],
-        "prognostic_horizon": [metrics.prognostic_horizon(median[n], true[n], (age + true)[n[0]]) for n in lives],
-        "convergence": [metrics.convergence(age[n], (median - true)[n]) for n in lives if len(n) > 1],
+        "cumulative_relative_accuracy": [metrics.cumulative_relative_accuracy(forecast[n], true[n]) for n in lives],
+        "prognostic_horizon": [metrics.prognostic_horizon(forecast[n], true[n], (age + true)[n[0]]) for n in lives],
+        "convergence": [metrics.convergence(age[n], (forecast - true)[n]) for n in lives if len(n) > 1],
     }
     yield from ((name, None, float(np.mean(values))) for name, values in per_life.items() if values)
 
 
-def score_trials(trials: list[Trial], horizons: list[float], risk_levels: list[float]) -> list[Score]:
+def _scores_with_censoring(trials: list[Trial], horizons: list[float], risk_levels: list[float]) -> list[Score]:
     """Remaining lives are cut at `follow_up_limit` for the pinball loss and wasted life; so are the forecasts."""
-    observed, failed = np.array([each.observed for each in trials]), np.array([each.wore_out for each in trials])
+    observed, failed = np.array([trial.observed for trial in trials]), np.array([trial.wore_out for trial in trials])
     limit = metrics.follow_up_limit(observed, failed)
     weights, true = metrics.censoring_weights(observed, failed, limit), np.minimum(observed, limit)
-    times = np.minimum([each.times(np.r_[LEVELS, risk_levels]) for each in trials], limit)
+    times = np.minimum([trial.times(np.r_[LEVELS, risk_levels]) for trial in trials], limit)
     low, high, *missed = metrics.share_removed_by_risk(
-        [t.risk_at_end for t in trials], failed, [0.05, 0.95, *risk_levels]
+        [trial.risk_at_end for trial in trials], failed, [0.05, 0.95, *risk_levels]
     )
     scores: list[Score] = [
         ("follow_up_limit", None, limit),
         ("pinball_loss", None, metrics.pinball_loss(times[:, : len(LEVELS)], LEVELS, true, weights)),
         ("interval_coverage", 0.9, high - low),
     ]
-    for horizon in (each for each in horizons if each <= limit):
+    for horizon in (horizon for horizon in horizons if horizon <= limit):
         scores.append(
             (
                 "brier_score",
                 horizon,
-                metrics.brier_score([t.risk_at(horizon) for t in trials], horizon, observed, failed),
+                metrics.brier_score([trial.risk_at(horizon) for trial in trials], horizon, observed, failed),
             )
         )
     for level, share, replace_at in zip(risk_levels, missed, times[:, len(LEVELS) :].T, strict=True):
@@ -89,4 +90,21 @@ def score_trials(trials: list[Trial], horizons: list[float], risk_levels: list[f
             ("missed_removals", level, share),
             ("wasted_life", level, metrics.wasted_life(replace_at, true, weights)),
         ]
-    return [*scores, *_scores_of_worn_lives(trials)]
+    return scores
+
+
+def score_trials(trials: list[Trial], horizons: list[float], risk_levels: list[float]) -> list[Score]:
+    """Those that need the true remaining life are of the median, and again of the life at 99% risk, as Baldo et al.'s."""
+    at_99 = [
+        (f"{metric}_99", parameter, value)
+        for metric, parameter, value in _scores_of_worn_lives(trials, 0.99)
+        if metric in _AT_99
+    ]
+    return [*_scores_with_censoring(trials, horizons, risk_levels), *_scores_of_worn_lives(trials, 0.5), *at_99]
+
+
+def score_all_causes(trials: list[Trial], horizons: list[float]) -> list[Score]:
+    """For trials whose risk and outcome are of any unscheduled removal."""
+    wanted = ("pinball_loss", "interval_coverage", "brier_score")
+    scores = _scores_with_censoring(trials, horizons, [])
+    return [(f"all_causes_{metric}", parameter, value) for metric, parameter, value in scores if metric in wanted]

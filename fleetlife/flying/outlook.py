@@ -7,8 +7,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from fleetlife.arrays import Floats, Ints, generator_for
-from fleetlife.flying.horizon import LONGEST_HORIZON, flight_at_risk, step_grid, time_to_risk
+from fleetlife.flying.horizon import LONGEST_HORIZON, step_grid
 from fleetlife.flying.projection import FutureFlights, draw_future
+from fleetlife.flying.timeline import Timeline
 from fleetlife.history import UNITS, Flights, Unit
 
 
@@ -18,6 +19,8 @@ class ForecastOptions:
     horizon: int = LONGEST_HORIZON
     history_flights: int = 400
     seed: int = 0
+    every_step_to: int = 0  # the longest flying plan of any aircraft, so that all share their steps
+    coarse: bool = False
 
 
 def step_size(hours_per_flight: float, flights_per_day: float, hours_per_day: float, fallback: Unit) -> Floats:
@@ -39,6 +42,7 @@ class Outlook:
     mission_types: int
     options: ForecastOptions
     planned: Ints | Floats = field(default_factory=lambda: np.array([], dtype=int))  # as `draw_future` takes it
+    idle: bool = False  # parked or retired; `step` is then its pace if it flew again
 
     @property
     def tail_number(self) -> str:
@@ -46,7 +50,8 @@ class Outlook:
 
     @cached_property
     def steps(self) -> Floats:
-        return step_grid(self.options.horizon, every_step_to=len(self.planned))
+        options = self.options
+        return step_grid(options.horizon, max(len(self.planned), options.every_step_to), options.coarse)
 
     @cached_property
     def growth(self) -> WeakKeyDictionary[object, Floats]:
@@ -63,17 +68,25 @@ class Outlook:
         return self.steps * usual + beyond_usual[np.minimum(self.steps, len(hours)).astype(int)]
 
     @cached_property
+    def timeline(self) -> Timeline:
+        return Timeline(self.steps, np.array([self.ahead(unit) for unit in UNITS]))
+
+    @cached_property
     def mission_hours(self) -> Floats:
         """The mean length of each type; the aircraft's usual flight for a type never flown."""
         flown, mission = self.fleet_missions, self.flights.mission % (self.mission_types + 1)
         hours = np.bincount(mission, self.flights.hours, len(flown))
         return np.divide(hours, flown, out=np.full(len(flown), self.step[1]), where=flown > 0)
 
+    @cached_property
+    def hours_severity(self) -> Floats:
+        """Each type's length, in the aircraft's usual flights."""
+        usual = self.step[UNITS.index("hours")]
+        return self.mission_hours / usual if usual > 0 else np.ones(self.mission_types + 1)
+
     def time_to_risk(self, risk: Floats, levels: Floats) -> Floats:
         """(units, levels): when a risk curve on these steps reaches each level. Flights are whole."""
-        times = np.array([time_to_risk(self.ahead(unit), risk, levels) for unit in UNITS])
-        times[0] = flight_at_risk(self.steps, risk, levels) * self.step[0]
-        return times
+        return self.timeline.time_to_risk(risk, levels)
 
     def _counts(self, mission: Ints) -> Floats:
         """Flights without a profile count as one more type, the last."""
@@ -94,6 +107,10 @@ class Outlook:
             particles=self.options.particles,
             planned=self.planned,
         )
+
+    def on_the_ground(self) -> "Outlook":
+        """A step is a day without flying."""
+        return replace(self.unplanned(), step=np.array([0.0, 0.0, 1.0]))
 
     def unplanned(self) -> "Outlook":
         return replace(self, planned=np.array([], dtype=int))

@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -34,6 +34,7 @@ class ForecastSettings(Section):
     risk_level: float = Field(0.99, gt=0, le=0.999)
     horizon: int = Field(LONGEST_HORIZON, ge=1, le=LONGEST_HORIZON)
     history_flights: int = Field(400, ge=1)
+    steps: Literal["auto", "fine", "coarse"] = "auto"
 
 
 class BacktestSettings(Section):
@@ -105,7 +106,7 @@ class Settings(IntakeOptions):
         return any(fnmatchcase(tail.upper(), pattern) for pattern in patterns) if types else None
 
     def forecast_options(self) -> ForecastOptions:
-        return ForecastOptions(seed=self.seed, **self.forecast.model_dump(exclude={"risk_level"}))
+        return ForecastOptions(seed=self.seed, **self.forecast.model_dump(exclude={"risk_level", "steps"}))
 
     def fingerprint(self) -> str:
         """Of all that decides the results."""

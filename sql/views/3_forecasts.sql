@@ -40,7 +40,11 @@ ORDER BY date_p50 NULLS LAST, tail_number;
 -- until: The plan's last day.
 -- risk_before: The aircraft's chance of grounding by then if nothing is replaced.
 -- risk_after: The same with all its advised replacements.
+-- due_on: When to change it.
+-- reason: Why, in words.
+-- expected_saving: In the unit of `costs`; by default a planned replacement is 1.
 CREATE VIEW advised_replacements AS
-SELECT tail_number, position, part_number, serial_number, until, risk_before, risk_after, p.status
-FROM (SELECT *, unnest(positions) AS position FROM replacement_plan) AS p JOIN what_if USING (tail_number, position)
-ORDER BY risk_before DESC, tail_number, position;
+SELECT tail_number, position, part_number, serial_number, until, risk_before, risk_after, p.status,
+    due_on, reason, expected_saving
+FROM replacement_plan AS p JOIN due_list USING (tail_number) WHERE kind = 'advised' AND coalesce(in_stock, true)
+ORDER BY risk_before DESC, tail_number, position, part_number;

@@ -1,0 +1,167 @@
+"""The `usage` method in the engine, and the paper's own as a yardstick."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fleetlife.arrays import Floats, Ints
+from fleetlife.flying.outlook import Outlook
+from fleetlife.history import Lives
+from fleetlife.methods.base import Candidates, FitInputs, ForecastMethod, Verdict
+from fleetlife.methods.condition.contest import Rival
+from fleetlife.methods.condition.series import Readings, TooLittleData
+from fleetlife.methods.forecasts import Forecasts, PartForecaster, Parts, part_by_part
+from fleetlife.methods.usage.comparison import FEWEST_REMOVALS_FOR_USAGE, Comparison, compare_methods
+from fleetlife.methods.usage.features import RecordedLives, candidate_features, cumulative_totals
+from fleetlife.methods.usage.paper import PaperMethod
+from fleetlife.methods.usage.projector import UsageMethod
+from fleetlife.methods.usage.settings import UsageKeys
+from fleetlife.methods.usage.wear import WearModel, fit_wear_model
+from fleetlife.status import Status
+from fleetlife.survival.hazard_zones import HazardZone
+
+_RIVAL_PARTICLES = 200
+
+
+def _recorded(inputs: FitInputs) -> RecordedLives:
+    flights = inputs.records.flights()
+    if not flights.features:
+        raise TooLittleData("there are no recordings")
+    recorded = RecordedLives(inputs.records.lives(inputs.part_number)[np.flatnonzero(inputs.learn_from)], flights)
+    if recorded.removals < FEWEST_REMOVALS_FOR_USAGE:
+        raise TooLittleData(f"it needs {FEWEST_REMOVALS_FOR_USAGE} wear-out removals with recordings")
+    return recorded
+
+
+class UsageForecaster(PartForecaster):
+    shares_missions = True
+
+    def __init__(self, method: UsageMethod) -> None:
+        self.method = method
+
+    def _on(self, lives: Lives) -> UsageMethod:
+        return UsageMethod(self.method.model, self.method.projector, lives, self.method.likelihood)
+
+    def forecast(self, parts: Parts) -> Forecasts:
+        if parts.passed is None:
+            return part_by_part(self.method, "usage", parts, parts.life, shares_missions=True)
+        stages = self.method.lives.earlier(int(parts.life[0]), parts.passed, self.method.projector.flights)
+        return part_by_part(self._on(stages), "usage", parts, np.arange(len(parts)), shares_missions=True)
+
+    def forecast_new(self, parts: Parts) -> Forecasts:
+        """All new parts on one aircraft are alike."""
+        tails = [outlook.tail for outlook in parts.outlook]
+        _, first, alike = np.unique(tails, return_index=True, return_inverse=True)
+        new = self._on(self.method.lives.new())
+        return part_by_part(new, "usage", parts[first], np.zeros(len(first), int), shares_missions=True)[alike]
+
+    def severity(self, outlook: Outlook) -> Floats:
+        return self.method.severity(outlook)
+
+
+def _compared(candidates: Candidates) -> Comparison:
+    """On the records up to the last wear-out removal, so that the choice stands until the next one arrives."""
+    inputs = candidates.inputs
+    until = inputs.lives["ended_at"][inputs.lives["wear_out"]].max().to_pydatetime()
+    flights = inputs.records.flights(until)
+    recorded = RecordedLives(inputs.records.lives(inputs.part_number, until), flights)
+    flown = recorded.lives.recorded
+    key = (flights.moments, flights.hours, flown.indices, flown.indptr, recorded.hours, recorded.failed)
+    return candidates.cached(Comparison, key, lambda: compare_methods(recorded, inputs.generator("choice")))
+
+
+class Usage(ForecastMethod[WearModel]):
+    """The wear indices and hazard zones that the usage method follows."""
+
+    name = "usage"
+    model = WearModel
+    settings = UsageKeys
+    lack = (Status.TOO_FEW_RECORDINGS,)
+
+    @property
+    def asset(self) -> str:
+        return "hazard_zones"
+
+    @staticmethod
+    def judge(candidates: Candidates) -> Verdict:
+        inputs, reason = candidates.inputs, candidates.so_far.reason
+        if not candidates.methods:
+            enough = FEWEST_REMOVALS_FOR_USAGE
+            if inputs.lives["wear_out"].sum() < enough or not inputs.records.flights().features:
+                return Verdict(reason)
+            lack = f"Under {enough} of its wear-out removals have recordings, so usage cannot be followed."
+            return Verdict(f"{reason} {lack}", flags=Usage.lack)
+        found = _compared(candidates)
+        verdict = "Usage beats" if found.usage_weight else "Usage does not beat"
+        lead = found.usage_score - found.age_score
+        return Verdict(
+            f"{verdict} age on held-out lives (log score {lead:+.1f}, {found.removals} removals). {reason}",
+            Usage.name if found.usage_weight else None,
+            found.usage_weight,
+            columns={"age_score": found.age_score, "usage_score": found.usage_score},
+        )
+
+    def tried(self, inputs: FitInputs) -> bool:
+        """Always, since it may stand behind any method of readings."""
+        return True
+
+    def fit(self, inputs: FitInputs, rng: np.random.Generator) -> WearModel:
+        return fit_wear_model(_recorded(inputs), inputs.particles, rng)
+
+    def forecaster(self, model: WearModel, inputs: FitInputs) -> PartForecaster:
+        records = inputs.records
+        lives, likelihood = records.lives(inputs.part_number), inputs.settings.likelihood
+        return UsageForecaster(UsageMethod.of(model, lives, records.flights(), records.increment_pools(), likelihood))
+
+    def rival(self, inputs: FitInputs, read: Readings, rows: Ints) -> tuple[Rival, Sequence[Any]]:
+        """For a contest with methods of readings, on those rows of the lives; and all that it learns from.
+
+        It is given the pace at which each held-out life really flew.
+        """
+        until = inputs.records.readings(inputs.part_number).last_removal
+        flights, every = inputs.records.flights(until), inputs.records.lives(inputs.part_number, until)
+        places = np.cumsum(inputs.lives["started_at"].to_numpy() <= np.datetime64(until))[rows] - 1
+        rng = inputs.generator("usage rival")
+
+        def fit(training: Ints) -> tuple[HazardZone, Floats]:
+            recorded = RecordedLives(every[np.delete(np.arange(len(every)), np.delete(places, training))], flights)
+            wear = fit_wear_model(recorded, _RIVAL_PARTICLES, rng)
+            worn = cumulative_totals(every[places], flights, wear.increments(flights))[:, wear.index]
+            return wear.zone, worn / np.maximum(read.end, 1e-9)[:, None]
+
+        return fit, (flights.moments, flights.hours, every.recorded.indices, every.recorded.indptr)
+
+
+@dataclass
+class PaperForecaster(PartForecaster):
+    training: RecordedLives
+    inputs: FitInputs
+
+    def forecast(self, parts: Parts) -> Forecasts:
+        records = self.inputs.records
+        lives, rows = records.lives(self.inputs.part_number), parts.life
+        if parts.passed is not None:
+            lives, rows = lives.earlier(int(rows[0]), parts.passed, records.flights()), np.arange(len(parts))
+        return part_by_part(PaperMethod(self.training, lives, records.increment_pools()), "paper", parts, rows)
+
+
+class Paper(ForecastMethod[RecordedLives]):
+    """Baldo et al. read literally."""
+
+    name = "paper"
+    model = RecordedLives
+    nightly = False
+
+    def tried(self, inputs: FitInputs) -> bool:
+        return True
+
+    def fit(self, inputs: FitInputs, rng: np.random.Generator) -> RecordedLives:
+        recorded = _recorded(inputs)
+        if not candidate_features(recorded.flights).size:
+            raise TooLittleData("no feature is in half of the flights")
+        return recorded
+
+    def forecaster(self, model: RecordedLives, inputs: FitInputs) -> PartForecaster:
+        return PaperForecaster(model, inputs)
