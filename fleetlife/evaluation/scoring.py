@@ -94,7 +94,7 @@ def _scores_with_censoring(trials: list[Trial], horizons: list[float], risk_leve
 
 
 def score_trials(trials: list[Trial], horizons: list[float], risk_levels: list[float]) -> list[Score]:
-    """Those that need the true remaining life are of the median, and again of the life at 99% risk, as Baldo et al.'s."""
+    """Those that need the true remaining life score the median, and also the life at 99% risk as Baldo et al. do."""
     at_99 = [
         (f"{metric}_99", parameter, value)
         for metric, parameter, value in _scores_of_worn_lives(trials, 0.99)

@@ -32,7 +32,7 @@ def _whole_tree(stated: tuple[tuple[str, FaultTree], ...]) -> FaultTree:
 def systems_on(
     parts: AircraftParts, systems: Mapping[str, FaultTree], by_type: Mapping[str, bool | None]
 ) -> dict[str, FaultTree]:
-    """By the aircraft's type where that says; else if it has ever had one of the tree's positions, or the tree has none."""
+    """By the aircraft's type; else if it has ever had one of the tree's positions, or the tree has none."""
     positions = set(np.char.upper(parts.position).tolist())
 
     def applies(name: str, tree: FaultTree) -> bool:

@@ -89,7 +89,7 @@ def part_rul_rows(forecast: AircraftForecast, risk_level: float, plan_days: floa
 
 
 def part_risk_rows(forecast: AircraftForecast, each_to_its_own_end: bool) -> pd.DataFrame:
-    """The curves go on until all the aircraft's parts are all but certain to have worn out, or else each until it is."""
+    """The curves go on until all the aircraft's parts are nearly sure to have worn out, or each until it is."""
     parts = forecast.parts
     known = np.flatnonzero(parts.own.known)
     risk = 1 - forecast.wear_out[known]

@@ -68,9 +68,10 @@ class Adviser:
     def _replacement(self, place: int, saving: float, aim: str = "") -> Replacement:
         window = self.window
         if self.aircraft.parts.installed[place]:
-            span = f"{window.end - window.start:.0f} days" + (" after the next visit" if window.start else "")
+            days = f"{window.end - window.start:.0f} days"
+            span = f"{days} after the next visit" if window.start else f"next {days}"
             own, new = _percent(1 - window.own[place]), _percent(1 - window.new[place])
-            reason = f"Its risk of removal in the {'' if window.start else 'next '}{span} is {own}, and a new part's is {new}."
+            reason = f"Its risk of removal in the {span} is {own}, and a new part's is {new}."
         else:
             reason = "The position is empty, so its system has lost its standby."
         return Replacement(place, window.start, saving, reason + aim)

@@ -125,7 +125,7 @@ def spares_by_month(
     days_in_repair: Floats,
     rng: np.random.Generator,
 ) -> dict[str, object]:
-    """Columns of spares_plan for one part number. `days_in_repair` is for each part that has come off and not gone on."""
+    """Columns of spares_plan for one part number. `days_in_repair` is of each part that is still off."""
     if not demand.forecast.any():
         return {"status": str(Status.NO_EVIDENCE)}
     flags, demand = _flags(demand), demand[demand.forecast]

@@ -70,7 +70,7 @@ def load_outlooks(records: StoreRecords, installed: int, units: Mapping[str, Uni
 
 
 def _usual_units(places: pd.DataFrame, forecasters: Mapping[str, LayeredForecaster]) -> dict[str, Unit]:
-    """For each tail, the clock of its first part; one with a method of its own comes before one with only a life law."""
+    """For each tail, the clock of its first part; one with a method of its own comes before the others."""
     clocks = pd.DataFrame(
         [(name, found.forecasters[0].unit, -len(found.layers)) for name, found in forecasters.items()],
         columns=["part_number", "unit", "order"],

@@ -7,6 +7,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from assets.forecasts.systems import system_rul
 from assets.planning.maintenance import maintenance_plan
 from fleetlife.simulation.monitored import gomes_valves
 from resources.demo import write_tables
@@ -65,7 +66,7 @@ def test_at_cycle_25_one_valve_prevents_the_first_grounding_and_the_others_are_l
 
 
 def test_an_empty_position_counts_as_failed_and_can_be_filled(valves):
-    with run_in_memory(valves, maintenance_plan, as_of=cycle(36)) as store:
+    with run_in_memory(valves, maintenance_plan, as_of=cycle(36), also=[system_rul]) as store:
         assert store.rows("SELECT source, risk FROM system_events WHERE position = 'PCV1' AND system = 'ecs'") == [
             ("empty", 1)
         ]

@@ -14,7 +14,6 @@ from assets.assembly.doubts import record_doubts
 from assets.assembly.issues import data_issues
 from assets.forecasts.systems import system_rul
 from assets.publishing.warehouse import warehouse
-from assets.stage import run_through
 from fleetlife.simulation import Scenario
 from resources.fleet import open_fleet
 
@@ -41,11 +40,14 @@ def write_flight(folder, tail, start, hours=1.0, name=None, **signals):
 
 
 @contextmanager
-def run_in_memory(folder, last=system_rul, as_of=None):
+def run_in_memory(folder, last=system_rul, as_of=None, also=()):
+    """Those stages and all that they need; with the data issues where they can be had."""
+    stages = dict.fromkeys(step for stage in [last, *also] for step in [*stage.upstream(), stage])
+    if record_doubts in stages:
+        stages |= dict.fromkeys([*data_issues.upstream(), data_issues])
     with open_fleet(folder, as_of, in_memory=True) as fleet:
-        run_through(fleet, last)
-        if record_doubts in last.upstream():
-            data_issues(fleet)
+        for stage in stages:
+            stage(fleet)
         yield fleet.store
 
 

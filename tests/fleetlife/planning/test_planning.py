@@ -8,8 +8,8 @@ from scipy import stats
 
 from fleetlife.planning.replacements import smallest_replacement
 from fleetlife.planning.sorties import UNASSIGNED, assign_sorties
-from fleetlife.released.planning import removal_days
 from fleetlife.planning.spares import removals_by, spares_needed
+from fleetlife.released.planning import removal_days
 from fleetlife.trees.fault_tree import FaultTree, Gate
 
 
