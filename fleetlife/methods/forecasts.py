@@ -24,13 +24,14 @@ class Parts:
     age: Floats  # (parts, units); NaN where unknown
     outlook: np.ndarray  # of `Outlook`
     passed: Floats | None = None  # in a trial on a life that has ended: the share of it that had been flown
+    limited: bool = True  # False asks how long they would last with no overhaul or life limit
 
     def __len__(self) -> int:
         return len(self.life)
 
     def __getitem__(self, rows: Ints | Bools) -> "Parts":
         passed = None if self.passed is None else self.passed[rows]
-        return Parts(self.life[rows], self.name[rows], self.age[rows], self.outlook[rows], passed)
+        return Parts(self.life[rows], self.name[rows], self.age[rows], self.outlook[rows], passed, self.limited)
 
     @property
     def steps(self) -> Floats:
