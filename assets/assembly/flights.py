@@ -1,19 +1,46 @@
 """The records as of the run's date."""
 
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from importlib.metadata import version
 
 import sql
 from assets import inbox
 from assets.stage import Metadata, stage
 from resources.fleet import Fleet
+from resources.store.renamings import store_renamings
 from resources.store.signals import SIGNAL_TABLES, assemble_signals
+
+# A record may be this far ahead of the clock, since it may be dated in another time zone.
+_CLOCK_MARGIN = timedelta(days=1)
 
 
 def _ledger_fingerprint(fleet: Fleet) -> object:
     return fleet.store.rows(
         "SELECT count(*), bit_xor(hash(path, content_hash, reading, status, present)) FROM inbox.files"
     )
+
+
+def _start_run(fleet: Fleet) -> datetime:
+    """Write the table `run`, and give the moment that the run is as of."""
+    store, settings = fleet.store, fleet.settings
+    now = datetime.now(UTC).replace(tzinfo=None, microsecond=0)
+    store.execute("SET VARIABLE believed_until = ?", [max(now + _CLOCK_MARGIN, fleet.as_of or now)])
+    [(_, newest)] = store.rows(sql.text("reads/record_span"))
+    as_of = fleet.as_of or newest or now
+    run = {
+        "fleet": settings.name or fleet.folder.name,
+        "simulated": settings.simulated,
+        "as_of": as_of,
+        "as_of_date": store.value("SELECT to_local(?::TIMESTAMP, ?)::DATE", [as_of, settings.timezone]),
+        "newest_record": newest,
+        "timezone": settings.timezone,
+        "version": version("fleetlife"),
+        "nightly": fleet.caveat is None,
+        "replayed": fleet.replayed,
+        "caveat": fleet.caveat,
+    }
+    store.execute(f"INSERT INTO run ({', '.join(run)}) VALUES ({', '.join('?' * len(run))})", list(run.values()))
+    return as_of
 
 
 @stage(
@@ -33,23 +60,12 @@ def _ledger_fingerprint(fleet: Fleet) -> object:
 )
 def flights(fleet: Fleet) -> Metadata:
     """The records as of the run's date: each flight once, its moments, and flying that has no recording."""
-    store, settings = fleet.store, fleet.settings
-    [(_, newest)] = store.rows(sql.text("reads/record_span"))
-    as_of = fleet.as_of or newest or datetime.now(UTC).replace(tzinfo=None, microsecond=0)
-    store.execute(
-        "INSERT INTO run VALUES ($1, $2, $3::TIMESTAMP, to_local($3::TIMESTAMP, $5)::DATE, $4, $5, $6, $7, $8, $9)",
-        [
-            settings.name or fleet.folder.name,
-            settings.simulated,
-            as_of,
-            newest,
-            settings.timezone,
-            version("fleetlife"),
-            fleet.caveat is None,
-            fleet.replayed,
-            fleet.caveat,
-        ],
-    )
-    store.transform("snapshot", "flights", "flying")
-    assemble_signals(store, settings)
+    store = fleet.store
+    as_of = _start_run(fleet)
+    store_renamings(store, fleet.settings)
+    store.transform("identifiers", "snapshot", "logged_days", "installations", "register", "flights")
+    assemble_signals(store, fleet.settings)
+    if store.rows("FROM work.usage_rows LIMIT 1"):
+        store.transform("usage_flights")
+    store.transform("flying")
     return {"as_of": str(as_of)} | dict(store.rows("SELECT 'files ' || status, count(*) FROM files GROUP BY status"))

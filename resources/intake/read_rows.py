@@ -97,10 +97,20 @@ class ReadRows:
             return [*errors[:MOST_ISSUES], Issue(None, "error", f"{unlisted:,} more row(s) have faults such as these")]
         return errors
 
+    def _names_in_ragged_rows(self) -> pa.Table:
+        """A stray delimiter shifts the cells after it, so a name counts only if a sound row has it too."""
+        columns = {"line": pa.array([issue.line for issue in self.sheet.ragged], pa.int64())}
+        for name in ("part_number", "tail_number"):
+            place = self.layout.places.get(name, -1)
+            if self.sheet.ragged_rows and 0 <= place < min(map(len, self.sheet.ragged_rows)):
+                names = pd.Series([row[place] for row in self.sheet.ragged_rows], dtype="str")
+                columns[name] = pa.array(names.where(names.isin(self[name])))
+        return pa.table(columns)
+
     def left_out(self) -> pa.Table:
         """What could be read of each faulty row, so that the forecasts that it touches can be flagged."""
         faulty = self._is_bad | self._has_bad_cell
-        tables = [pa.table({"line": pa.array([issue.line for issue in self.sheet.ragged], pa.int64())})]
+        tables = [self._names_in_ragged_rows()]
         if faulty.any():
             dates = [column.name for column in self.layout.columns if column.holds.is_date]
             for side in ("", "_off", "_on"):

@@ -26,6 +26,7 @@ class Sheet:
     delimiter: str | None = None  # None for a format with types
     name: str | None = None
     assumed_code_page: bool = False
+    ragged_rows: list[list[str]] = field(default_factory=list)  # the cells of those in `ragged`
     cut_short: bool = False  # the file ends within its last row
 
     def rows(self, kept: Bools) -> "Sheet":
@@ -68,15 +69,17 @@ def from_rows(rows: list[list[str]], lines: Sequence[int], at: int, *, pad: bool
     while header and not header[-1]:
         header.pop()
     width, kept, kept_lines, ragged = len(header), [], [], []
+    ragged_rows = []
     check_width(width, lines[at])
     for row, line in zip(rows[at + 1 :], lines[at + 1 :], strict=True):
         if row[:width] == header or is_blank_or_comment(row):
             continue
         if any(row[len(rows[at]) :]) or (len(row) < width and not pad):
             ragged.append(Issue(line, "error", f"it has {len(row)} fields where the header has {width}"))
+            ragged_rows.append(row)
         else:
             kept.append(row[:width] + [""] * (width - len(row)))
             kept_lines.append(line)
     cells = list(zip(*kept, strict=True)) or [()] * width
     columns = {n: pa.array(each, pa.string()) for n, each in enumerate(cells)}
-    return Sheet(header, lines[at], columns, np.array(kept_lines, dtype=int), rows[:at], ragged)
+    return Sheet(header, lines[at], columns, np.array(kept_lines, dtype=int), rows[:at], ragged, ragged_rows=ragged_rows)

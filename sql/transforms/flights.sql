@@ -2,10 +2,10 @@
 -- One that starts as another ends continues it.
 CREATE OR REPLACE TABLE work.recordings AS
 WITH seen AS (
-    SELECT r.* REPLACE (spelled('tail', r.tail_number) AS tail_number),
+    SELECT r.* REPLACE (tail_at(r.tail_number, r.started_at) AS tail_number),
         row_number() OVER (ORDER BY f.present DESC, r.ended_at - r.started_at DESC, r.path, r.segment) AS preference
     FROM inbox.recordings AS r JOIN inbox.files AS f USING (path)
-    WHERE r.started_at <= (SELECT as_of FROM run)
+    WHERE r.started_at <= (SELECT as_of FROM run) AND r.ended_at <= getvariable('believed_until')
 ), spaced AS (
     SELECT *, started_at >= max(ended_at) OVER (
         PARTITION BY tail_number ORDER BY started_at, preference ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
@@ -58,6 +58,8 @@ SELECT p.flight_id, list(s.altitude_profile[least(floor((instant - first_second)
 FROM points AS p ASOF JOIN spans AS s ON p.flight_id = s.flight_id AND p.instant >= s.first_second
 GROUP BY p.flight_id HAVING bool_and(s.altitude_profile IS NOT NULL);
 
+-- usage_flights.sql fills these, where there are summaries.
+CREATE OR REPLACE TABLE work.summary_flights (path VARCHAR, line BIGINT, tail_number VARCHAR, is_guessed BOOLEAN);
 CREATE OR REPLACE TABLE work.usage_measures (flight_id VARCHAR, signal VARCHAR, value DOUBLE, total DOUBLE);
 
 INSERT INTO files BY NAME

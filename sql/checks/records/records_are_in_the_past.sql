@@ -1,10 +1,5 @@
--- No record is dated after tomorrow. One that is would become the run's as-of date.
-WITH dated AS (
-    SELECT path, NULL AS line, started_at AS moment FROM recorded_flights
-    UNION ALL SELECT path, line, greatest(installed_at, removed_at) FROM work.register
-    UNION ALL SELECT path, line, removed_at FROM work.removal_log
-    UNION ALL SELECT path, line, date::TIMESTAMP FROM work.logged_days
-)
-SELECT path, line, 'warning' AS severity,
-    format('This is dated {}, in the future, and the run is as of then. Correct the date, or give --as-of.', day_of(moment)) AS message
-FROM dated WHERE moment > timezone('UTC', now()) + INTERVAL 2 DAY ORDER BY moment DESC, path, line LIMIT 1;
+-- No record is dated after tomorrow. One that is is set aside, and does not move the run's date.
+SELECT path, min(line) AS line, 'error' AS severity,
+    format('This is dated {}, in the future, and is set aside{}. Correct the date, or the clock that wrote it.',
+        day_of(arg_min(moment, (line, moment))), if(count(DISTINCT line) > 1, format(' with {} more such row(s)', count(DISTINCT line) - 1), '')) AS message
+FROM work.future_rows GROUP BY path;
