@@ -82,4 +82,6 @@ def from_rows(rows: list[list[str]], lines: Sequence[int], at: int, *, pad: bool
             kept_lines.append(line)
     cells = list(zip(*kept, strict=True)) or [()] * width
     columns = {n: pa.array(each, pa.string()) for n, each in enumerate(cells)}
-    return Sheet(header, lines[at], columns, np.array(kept_lines, dtype=int), rows[:at], ragged, ragged_rows=ragged_rows)
+    return Sheet(
+        header, lines[at], columns, np.array(kept_lines, dtype=int), rows[:at], ragged, ragged_rows=ragged_rows
+    )

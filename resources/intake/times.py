@@ -16,6 +16,7 @@ from resources.intake.dates import ORDERS, ORDINAL, has_month_name, readings, sh
 from resources.intake.results import Unreadable
 from resources.intake.sheets import Sheet, matches
 from resources.intake.source import Source
+from resources.zones import zone
 
 Moments = NDArray[np.datetime64]
 _OFFSET = r"(?P<zone>Z|UTC|GMT)?(?:(?P<sign>[-+])(?P<zone_hours>\d\d?):?(?P<zone_minutes>\d\d)?)?"
@@ -162,12 +163,7 @@ def to_utc(wall_clock: Moments, offset: Floats, timezone: str, *, in_sequence: b
     """Times without an offset are in `timezone`. A repeated hour is the first, until a sequence steps back."""
     local = wall_clock
     if timezone != "UTC":
-        first, second = (
-            pc.assume_timezone(pa.array(wall_clock), timezone, ambiguous=which, nonexistent="latest").to_numpy(
-                zero_copy_only=False
-            )
-            for which in ("earliest", "latest")
-        )
+        first, second = (zone(timezone).to_utc(wall_clock, later=later) for later in (False, True))
         stepped_back = np.logical_or.accumulate(np.diff(wall_clock, prepend=wall_clock[:1]) < np.timedelta64(-30, "m"))
         local = np.where(stepped_back & in_sequence, second, first)
     return np.where(np.isnan(offset), local, wall_clock - duration(np.nan_to_num(offset)))
