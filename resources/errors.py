@@ -13,3 +13,7 @@ class SettingsError(FleetError):
 
 class NightHeld(FleetError):
     """The audit found a large loss, so nothing was published. Its notice has been sent."""
+
+
+class StoreDamaged(FleetError):
+    """DuckDB found the store, or a copy of it, corrupt."""

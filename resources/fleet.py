@@ -16,8 +16,9 @@ from resources.compute import Compute, one_thread
 from resources.errors import SettingsError
 from resources.pinned_map import read_pinned_map
 from resources.settings import Settings, load_settings
-from resources.store import Store, locked_store, memory_store
+from resources.store import Store, memory_store
 from resources.store.models import fingerprint
+from resources.store.recovery import locked_store
 from resources.tree_files.loading import load_systems
 
 # Told what is being done, how much is done and how much there is.
@@ -127,7 +128,7 @@ def open_fleet(
         progress("waiting for another run to finish", 0, 1)
 
     with (
-        memory_store() if in_memory else locked_store(folder / ".state", on_wait) as store,
+        memory_store() if in_memory else locked_store(folder, on_wait, accept) as store,
         closing(Compute(settings.compute)) as compute,
         one_thread(),
     ):

@@ -1,29 +1,50 @@
-"""The private working store: a DuckDB file that one process at a time holds, under an OS file lock."""
+"""The private working store: a DuckDB database.
+
+Its schemas `inbox` and `kept` are permanent, and migrate from format to format. All else is scratch work.
+"""
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 import duckdb
-import filelock
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import xxhash
 
 import sql
-from resources.errors import FleetError
+from resources.errors import FleetError, StoreDamaged
 from sql.catalog import relations
 
 Built = TypeVar("Built")
 Parameters = Mapping[str, Any] | list[Any] | None
 
+PERMANENT_SCHEMAS = ("inbox", "kept")
+# The warehouse's tables that show what is kept. In the store they are views, so that no night copies them twice.
+HISTORY = {"part_rul_history": "kept.part_forecasts", "system_rul_history": "kept.system_forecasts"}
+# This storage version lets an older DuckDB 2 open the store.
+STORAGE_VERSION = "v1.5.0"
+_SIGNS_OF_DAMAGE = (
+    "Corrupt database file",
+    "not a valid DuckDB database",
+    "Could not read enough bytes",
+    "Failure while replaying WAL",
+    "Serialization Error",
+)
+
+
+def shows_damage(error: BaseException) -> bool:
+    """Whether DuckDB failed on a file's content, rather than on a lock, the disk or a query."""
+    return isinstance(error, duckdb.Error) and any(sign in str(error).partition("\n")[0] for sign in _SIGNS_OF_DAMAGE)
+
 
 class Store:
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self.connection = connection
+        self.damage: str | None = None  # what DuckDB said, once it has found the file damaged
         self._remembered: dict[Any, tuple[list[Any], Any]] = {}
 
     def remembered(self, key: Any, stages: list[str], build: Callable[[], Built]) -> Built:
@@ -35,10 +56,26 @@ class Store:
         return self._remembered[key][1]
 
     def execute(self, query: str, parameters: Parameters = None) -> duckdb.DuckDBPyConnection:
-        return self.connection.execute(query, parameters)
+        try:
+            return self.connection.execute(query, parameters)
+        except duckdb.Error as error:
+            self._raise_if_damaged(error)
+            raise
+
+    def _raise_if_damaged(self, error: duckdb.Error) -> None:
+        if shows_damage(error):
+            self.damage = str(error).partition("\n")[0]
+            raise StoreDamaged(
+                f"the store in .state/ is damaged ({self.damage}). The warehouse is whole. "
+                "Run again: the next run recovers from what is still readable, or from a snapshot."
+            ) from None
 
     def rows(self, query: str, parameters: Parameters = None) -> list[tuple[Any, ...]]:
-        return self.execute(query, parameters).fetchall()
+        try:
+            return self.execute(query, parameters).fetchall()
+        except duckdb.Error as error:
+            self._raise_if_damaged(error)
+            raise
 
     def column(self, query: str, parameters: Parameters = None) -> list[Any]:
         return [row[0] for row in self.rows(query, parameters)]
@@ -61,23 +98,6 @@ class Store:
         for table in tables:
             self.execute(relations()[table].create.replace("CREATE", "CREATE OR REPLACE", 1))
 
-    def _lay_out_scratch(self) -> None:
-        """All but `inbox` and `kept` is worked out again, so what another version left there is dropped."""
-        definitions = [sql.text("workbench"), *(relation.create for relation in relations().values())]
-        layout = xxhash.xxh3_64_hexdigest("".join(definitions).encode())
-        self.execute("CREATE TABLE IF NOT EXISTS scratch_layout (fingerprint VARCHAR)")
-        if self.column("FROM scratch_layout") == [layout]:
-            return
-        for name, kind in self.rows(
-            "SELECT table_name, if(table_type = 'VIEW', 'VIEW', 'TABLE') FROM information_schema.tables "
-            "WHERE table_catalog = current_database() AND table_schema = 'main' AND table_name <> 'state_format' "
-            "AND NOT starts_with(table_name, 'backtest_')"
-        ):
-            self.execute(f"DROP {kind} {name}")
-        self.execute("DROP SCHEMA IF EXISTS work CASCADE")
-        self.execute("\n".join(definitions).replace("CREATE TABLE backtest_", "CREATE TABLE IF NOT EXISTS backtest_"))
-        self.execute("CREATE TABLE scratch_layout AS SELECT ? AS fingerprint", [layout])
-
     def insert(self, table: str, rows: pa.Table | pd.DataFrame | Iterable[Mapping[str, Any]]) -> None:
         """Append by column name. NaN becomes NULL."""
         if not isinstance(rows, pa.Table):
@@ -99,25 +119,70 @@ class Store:
         try:
             yield
         except BaseException:
-            self.connection.rollback()
+            with suppress(duckdb.Error):  # it must not hide the first error
+                self.connection.rollback()
             raise
-        self.connection.commit()
+        self.execute("COMMIT")
+
+    @contextmanager
+    def attached(self, path: Path, name: str, options: str) -> Iterator[None]:
+        """Another database file, under that name."""
+        self.execute(f"ATTACH {sql.literal(str(path))} AS {name} (TYPE duckdb, {options})")
+        try:
+            yield
+        except BaseException:
+            with suppress(duckdb.Error, StoreDamaged):
+                self.execute(f"DETACH {name}")
+            raise
+        self.execute(f"DETACH {name}")
+
+    def format(self) -> int:
+        """The format of its permanent tables; 0 for a new store."""
+        self.execute("CREATE TABLE IF NOT EXISTS state_format AS SELECT 0 AS version")
+        return int(self.value("SELECT version FROM state_format"))
 
     def migrate(self) -> None:
-        """Bring the store to this version's format."""
+        """Bring the store to this version's format, all or nothing."""
         formats = sql.state_formats()
         with self.transaction():
-            self.execute("CREATE TABLE IF NOT EXISTS state_format AS SELECT 0 AS version")
-            version = self.value("SELECT version FROM state_format")
+            version = self.format()
             if version > len(formats):
                 raise FleetError(
                     f".state/ has format {version}, and this Fleetlife knows only up to {len(formats)}. "
                     f"Upgrade Fleetlife."
                 )
-            for script in itertools.chain.from_iterable(formats[version:]):
-                self.execute(sql.text(script))
-            self.execute("UPDATE state_format SET version = ?", [len(formats)])
+            if version < len(formats):
+                for script in itertools.chain.from_iterable(formats[version:]):
+                    self.execute(sql.text(script))
+                self.execute("UPDATE state_format SET version = ?", [len(formats)])
             self._lay_out_scratch()
+
+    def _lay_out_scratch(self) -> None:
+        """Scratch work is done again, so what another version left is dropped. Only a backtest is too slow for that."""
+        definitions = [sql.text("workbench")] + [
+            f"CREATE VIEW {name} AS FROM {HISTORY[name]};" if name in HISTORY else relation.create
+            for name, relation in relations().items()
+        ]
+        layout = xxhash.xxh3_64_hexdigest("".join(definitions).encode())
+        self.execute("CREATE TABLE IF NOT EXISTS scratch_layout (fingerprint VARCHAR)")
+        if self.column("FROM scratch_layout") == [layout]:
+            return
+        old = self.rows(
+            "SELECT table_name, if(table_type = 'VIEW', 'VIEW', 'TABLE') FROM information_schema.tables "
+            "WHERE table_catalog = current_database() AND table_schema = 'main' AND table_name <> 'state_format'"
+        )
+        backtests = {
+            name: self.execute(f"FROM {name}").to_arrow_table()
+            for name, kind in old
+            if name.startswith("backtest_") and kind == "TABLE" and name in relations()
+        }
+        self.execute("".join(f"DROP {kind} {name};" for name, kind in old) + "DROP SCHEMA IF EXISTS work CASCADE")
+        self.execute("\n".join(definitions))
+        for name, rows in backtests.items():
+            self.insert(
+                name, rows.select([column for column in rows.column_names if column in relations()[name].types])
+            )
+        self.execute("CREATE TABLE scratch_layout AS SELECT ? AS fingerprint", [layout])
 
     @contextmanager
     def sandbox(self) -> Iterator["Store"]:
@@ -140,33 +205,20 @@ class Store:
 
 
 @contextmanager
-def _connect(database: str) -> Iterator[Store]:
-    # The storage version is pinned, so that an older DuckDB 2 can still open the store.
-    with duckdb.connect(database, config={"storage_compatibility_version": "v1.5.0"}) as connection:
+def connected(database: Path | None = None) -> Iterator[Store]:
+    """A database file as it is, not migrated; or a new database in memory."""
+    config = {
+        "storage_compatibility_version": STORAGE_VERSION,
+        # Trying these two takes 40% of the time to write risk curves, and saves a sixth of their size.
+        "disabled_compression_methods": "alprd,fsst",
+    }
+    with duckdb.connect(str(database or ":memory:"), config=dict(config)) as connection:
         connection.execute("SET enable_progress_bar = false")
-        store = Store(connection)
-        store.migrate()
-        yield store
+        yield Store(connection)
 
 
 @contextmanager
 def memory_store() -> Iterator[Store]:
-    with _connect(":memory:") as store:
+    with connected() as store:
+        store.migrate()
         yield store
-
-
-@contextmanager
-def locked_store(state: Path, on_wait: Callable[[], None]) -> Iterator[Store]:
-    """Held for a whole run, so that two runs never interleave. The OS frees the lock of a process that dies."""
-    state.mkdir(exist_ok=True)
-    lock = filelock.FileLock(state / "store.lock", thread_local=False)
-    try:
-        lock.acquire(blocking=False)
-    except filelock.Timeout:
-        on_wait()
-        lock.acquire()
-    try:
-        with _connect(str(state / "store.duckdb")) as store:
-            yield store
-    finally:
-        lock.release()

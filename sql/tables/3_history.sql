@@ -1,4 +1,4 @@
--- part_rul as each run left it: one set of rows for each as-of date.
+-- part_rul as each run left it: one set of rows for each as-of date. A large fleet's older dates are thinned into history/.
 CREATE TABLE part_rul_history (
     as_of_date DATE,
     as_of TIMESTAMP,
@@ -18,10 +18,11 @@ CREATE TABLE part_rul_history (
     hours_p95 DOUBLE,
     days_p05 DOUBLE,
     days_p50 DOUBLE,
-    days_p95 DOUBLE
+    days_p95 DOUBLE,
+    replayed BOOLEAN -- False if a night issued it; true if a run with --as-of or a scenario worked it out.
 );
 
--- system_rul as each run left it: one set of rows for each as-of date.
+-- system_rul as each run left it: one set of rows for each as-of date. A large fleet's older dates are thinned into history/.
 CREATE TABLE system_rul_history (
     as_of_date DATE,
     as_of TIMESTAMP,
@@ -37,5 +38,6 @@ CREATE TABLE system_rul_history (
     hours_p95 DOUBLE,
     days_p05 DOUBLE,
     days_p50 DOUBLE,
-    days_p95 DOUBLE
+    days_p95 DOUBLE,
+    replayed BOOLEAN -- False if a night issued it; true if a run with --as-of or a scenario worked it out.
 );
