@@ -1,6 +1,6 @@
 """A fleet folder, opened: its settings, its fault trees and its store."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time
@@ -16,6 +16,7 @@ from resources.compute import Compute, one_thread
 from resources.errors import SettingsError
 from resources.pinned_map import read_pinned_map
 from resources.settings import Settings, load_settings
+from resources.settings.overrides import overridden_settings
 from resources.store import Store, memory_store
 from resources.store.models import fingerprint
 from resources.store.recovery import locked_store
@@ -95,13 +96,31 @@ def parse_as_of(text: str, timezone: str) -> datetime:
         raise SettingsError(f"as-of {text!r} is no date; write it as 2025-06-30") from None
 
 
-def read_own_files(folder: Path) -> tuple[Settings, dict[str, FaultTree], MissionMap | None]:
-    """All that the user keeps beside the inbox, checked."""
+def read_own_files(
+    folder: Path, overrides: Sequence[str] = ()
+) -> tuple[Settings, dict[str, FaultTree], MissionMap | None]:
+    """All that the user keeps beside the inbox, checked. `overrides` are settings as KEY=VALUE."""
     settings, systems = load_settings(folder), load_systems(folder)
+    if overrides:
+        settings = overridden_settings(folder, overrides)
     for name, kind in settings.aircraft_types.items():
-        if unknown := [each for each in kind.systems if each.upper() not in map(str.upper, systems)]:
+        if unknown := [system for system in kind.systems if system.upper() not in map(str.upper, systems)]:
             raise SettingsError(f"{folder / 'fleet.toml'}: aircraft_types.{name}: systems/ has no tree {unknown[0]!r}")
     return settings, systems, read_pinned_map(folder)
+
+
+def with_plan(settings: Settings, plan: Mapping[str, Any]) -> Settings:
+    """The settings with these keys of `[plan]` in place of their own."""
+    keys = vars(settings.plan) | ({"until": None} if "days" in plan else {}) | dict(plan)
+    return settings.model_copy(update={"plan": PlanSettings.model_validate(keys, strict=False)}) if plan else settings
+
+
+def plan_in_words(plan: Mapping[str, Any]) -> tuple[str, ...]:
+    return tuple(f"plan.{key}={value}" for key, value in plan.items())
+
+
+def tell_of_waiting(progress: Progress) -> Callable[[], None]:
+    return lambda: progress("waiting for another run to finish", 0, 1)
 
 
 @contextmanager
@@ -116,21 +135,14 @@ def open_fleet(
 ) -> Iterator[Fleet]:
     """Settings are checked before anything is opened. `in_memory` leaves the folder as it is.
 
-    `plan` has keys of `[plan]` that take the place of the file's.
+    `plan` has keys of `[plan]` that take the place of the file's. `accept` goes on in spite of a loss.
     """
     settings, systems, pinned_map = read_own_files(folder)
-    if plan:
-        stated = vars(settings.plan) | ({"until": None} if "days" in plan else {}) | dict(plan)
-        settings = settings.model_copy(update={"plan": PlanSettings.model_validate(stated, strict=False)})
+    settings, stated = with_plan(settings, plan or {}), plan_in_words(plan or {})
     moment = parse_as_of(as_of, settings.timezone) if as_of else None
-
-    def on_wait() -> None:
-        progress("waiting for another run to finish", 0, 1)
-
     with (
-        memory_store() if in_memory else locked_store(folder, on_wait, accept) as store,
+        memory_store() if in_memory else locked_store(folder, tell_of_waiting(progress), accept) as store,
         closing(Compute(settings.compute)) as compute,
         one_thread(),
     ):
-        stated_keys = tuple(f"plan.{key} = {value}" for key, value in (plan or {}).items())
-        yield Fleet(folder, settings, systems, store, moment, progress, compute, pinned_map, accept, stated_keys)
+        yield Fleet(folder, settings, systems, store, moment, progress, compute, pinned_map, accept, stated)

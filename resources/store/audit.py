@@ -55,10 +55,9 @@ def _last_night(fleet: Fleet) -> _Counts | None:
     return None
 
 
-def _looks_back(fleet: Fleet, last: _Counts | None) -> bool:
+def _looks_back(fleet: Fleet, last: _Counts) -> bool:
     """A replay of the past has fewer records by design."""
-    as_of, newest, replayed = fleet.store.rows("SELECT as_of, newest_record, replayed FROM run")[0]
-    return bool(replayed and as_of < (last.as_of if last else newest or as_of))
+    return bool(fleet.store.value("SELECT replayed AND as_of < ? FROM run", [last.as_of]))
 
 
 def compare_with_last_night(fleet: Fleet) -> list[Comparison]:

@@ -1,7 +1,7 @@
 """Opening the store under its lock, and making it anew from a copy when it is lost or damaged."""
 
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -174,9 +174,31 @@ def locked_store(folder: Path, on_wait: Callable[[], None], accept: bool = False
 
 
 def _snapshot_if_changed(store: Store, folder: Path) -> None:
+    """The run's results stand even if this fails, so the next warehouse tells of it."""
     if store.damage:
         return
-    note, state = folder / SNAPSHOTS / ".latest", repr(permanent_fingerprint(store))
-    if not (snapshots_of(folder) and note.exists() and note.read_text(errors="replace") == state):
-        take_snapshot(store, folder)
-        write_whole(note, state)
+    note = folder / SNAPSHOTS / ".latest"
+    try:
+        state = repr(permanent_fingerprint(store))
+        if not (snapshots_of(folder) and note.exists() and note.read_text(errors="replace") == state):
+            take_snapshot(store, folder)
+            write_whole(note, state)
+    except StoreDamaged:
+        pass  # the next run recovers, and says so
+    except (OSError, duckdb.Error) as error:
+        story = f"The last run could not take its snapshot: {str(error).splitlines()[0]}."
+        with suppress(duckdb.Error):
+            store.execute("INSERT INTO kept.recoveries VALUES (?)", [story])
+
+
+@contextmanager
+def copy_in_memory(folder: Path, on_wait: Callable[[], None]) -> Iterator[Store]:
+    """A migrated store with the fleet's permanent tables. The fleet is locked only while they are read."""
+    with connected() as store:
+        if store_file(folder).exists():
+            with store_lock(folder, on_wait):
+                load_copy(store, store_file(folder))
+        elif (folder / WAREHOUSE).exists():
+            raise FleetError(f"{store_file(folder)} is missing. Use `fleetlife run` first, which recovers it.")
+        store.migrate()
+        yield store

@@ -46,8 +46,11 @@ def load_copy(store: Store, source: Path) -> None:
 
     Every block is read and so checked; a bad one raises `StoreDamaged`.
     """
-    with store.attached(source, "source", "READ_ONLY"):
-        _copy_tables(store, "source", store.value("SELECT current_database()"))
+    try:
+        with store.attached(source, "source", "READ_ONLY"):
+            _copy_tables(store, "source", store.value("SELECT current_database()"))
+    except StoreDamaged as error:
+        raise StoreDamaged(f"{source} is damaged ({store.damage or error})") from None
 
 
 def snapshots_of(folder: Path) -> list[Path]:
