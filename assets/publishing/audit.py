@@ -35,7 +35,7 @@ def _stale_warnings(store: Store) -> list[str]:
     "warehouse", after=[part_rul, readings], tables=["audit", "stale_tables", "run_warnings"], checks=[HOLDING_CHECK]
 )
 def audit(fleet: Fleet) -> Metadata:
-    """Compares this run with the last night. A large loss is announced, and with `publish.hold_loss` holds the night."""
+    """Compares this run with the last night. A large loss is announced, and with `publish.hold_loss` holds it."""
     store, comparisons = fleet.store, compare_with_last_night(fleet)
     store.insert("audit", map(vars, comparisons))
     store.execute(

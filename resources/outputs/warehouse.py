@@ -109,7 +109,7 @@ def _set_aside(warehouse: Path, why: str) -> Path:
 
 
 def adopt_warehouse(store: Store, folder: Path) -> Path | None:
-    """For a store made from a copy: a warehouse that it does not know is no analyst's work. Returns where it is kept."""
+    """For a store made from a copy: a warehouse it does not know is no analyst's work. Returns where it is kept."""
     warehouse = folder / WAREHOUSE
     if not warehouse.exists() or log_of(warehouse).exists() or _is_as_published(store, warehouse):
         return None
@@ -128,9 +128,9 @@ def _patiently(action: Callable[[], Path | None], wait_seconds: float, on_wait: 
                 raise
             if time.monotonic() >= deadline:
                 raise FleetError(
-                    f"{WAREHOUSE} could not be replaced in {wait_seconds:g} s ({error.strerror}), so it still holds the "
-                    "last results. A program probably has it open: close that, or let it read a copy, and run again. "
-                    "publish.wait_seconds sets the wait."
+                    f"{WAREHOUSE} could not be replaced in {wait_seconds:g} s ({error.strerror}), so it still holds "
+                    "the last results. A program probably has it open: close that, or let it read a copy, and run "
+                    "again. publish.wait_seconds sets the wait."
                 ) from None
         on_wait()
         time.sleep(_SECONDS_BETWEEN_TRIES)

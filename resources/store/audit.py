@@ -45,7 +45,7 @@ def _counts(store: Store) -> _Counts:
 
 
 def _last_night(fleet: Fleet) -> _Counts | None:
-    """From the store, since the warehouse may be a replay. A store that is new or just migrated has only the warehouse."""
+    """From the store, since the warehouse may be a replay. A store just migrated has only the warehouse."""
     if rows := fleet.store.rows("SELECT measure, count, as_of FROM kept.last_night"):
         return _Counts({measure: count for measure, count, _ in rows}, rows[0][2])
     if (path := fleet.folder / WAREHOUSE).exists():

@@ -26,23 +26,18 @@ def keep_forecasts(store: Store) -> None:
     [(day, replayed)] = store.rows("SELECT as_of_date, replayed FROM run")
     if not _may_keep(store, day, replayed):
         return
-    rows = 0
+    turn, rows = store.value("SELECT coalesce(max(turn), 0) + 1 FROM kept.forecast_dates"), 0
     with store.transaction():
         for history, kept in HISTORY.items():
-            known = [column for column, *_ in store.execute(f"FROM {kept} LIMIT 0").description]
+            columns = [column for column, *_ in store.execute(f"FROM {kept} LIMIT 0").description]
+            tonight = f"{_SOURCES[history]} JOIN (SELECT as_of, as_of_date, replayed FROM run) USING (as_of)"
             store.execute(f"DELETE FROM {kept} WHERE as_of_date = ?", [day])
             rows += store.value(
-                f"INSERT INTO {kept} BY NAME SELECT COLUMNS(lambda name: list_contains({known}, name)) "
-                f"FROM {_SOURCES[history]} JOIN (SELECT as_of, as_of_date, replayed FROM run) USING (as_of) ORDER BY ALL"
+                f"INSERT INTO {kept} BY NAME "
+                f"SELECT COLUMNS(lambda name: list_contains({columns}, name)) FROM {tonight} ORDER BY ALL"
             )
-        store.execute(
-            "INSERT INTO kept.forecast_dates SELECT ?, ?, coalesce(max(turn), 0) + 1, ?, false FROM kept.forecast_dates",
-            [day, replayed, rows],
-        )
-        store.execute(
-            "DELETE FROM kept.forecast_dates WHERE as_of_date = ? AND turn < (SELECT max(turn) FROM kept.forecast_dates)",
-            [day],
-        )
+        store.execute("DELETE FROM kept.forecast_dates WHERE as_of_date = ?", [day])
+        store.execute("INSERT INTO kept.forecast_dates VALUES (?, ?, ?, ?, false)", [day, replayed, turn, rows])
 
 
 def dates_to_archive(rows_by_date: dict[date, int], protected: set[date], most_rows: int) -> list[date]:

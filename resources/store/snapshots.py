@@ -1,4 +1,4 @@
-"""Copies of the store's permanent tables. Each is itself a store, of the format it was taken in, without scratch work."""
+"""Copies of the store's permanent tables. Each is a store without scratch work, and migrates like one."""
 
 from pathlib import Path
 
