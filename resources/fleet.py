@@ -21,6 +21,7 @@ from resources.store import Store, memory_store
 from resources.store.models import fingerprint
 from resources.store.recovery import locked_store
 from resources.tree_files.loading import load_systems
+from resources.zones import zone
 
 # Told what is being done, how much is done and how much there is.
 Progress = Callable[[str, int, int], None]
@@ -65,7 +66,9 @@ class Fleet:
         return f"This is not the night's result: it was run {' '.join(changes)}." if changes else None
 
     def __post_init__(self) -> None:
-        for name, value in {"timezone": self.settings.timezone, **self.settings.records.model_dump()}.items():
+        timezone = self.settings.timezone
+        variables = {"timezone": timezone, **zone(timezone).sql_variables(), **self.settings.records.model_dump()}
+        for name, value in variables.items():
             self.store.execute(f"SET VARIABLE {name} = ?", [value])
 
     @cached_property

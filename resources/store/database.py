@@ -5,7 +5,7 @@ Its schemas `inbox` and `kept` are permanent, and migrate from format to format.
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -17,6 +17,8 @@ import xxhash
 
 import sql
 from resources.errors import FleetError, StoreDamaged
+from resources.process import duckdb_limits
+from resources.store.odd_paths import path_for_writing
 from sql.catalog import relations
 
 Built = TypeVar("Built")
@@ -127,14 +129,15 @@ class Store:
     @contextmanager
     def attached(self, path: Path, name: str, options: str) -> Iterator[None]:
         """Another database file, under that name."""
-        self.execute(f"ATTACH {sql.literal(str(path))} AS {name} (TYPE duckdb, {options})")
-        try:
-            yield
-        except BaseException:
-            with suppress(duckdb.Error, StoreDamaged):
-                self.execute(f"DETACH {name}")
-            raise
-        self.execute(f"DETACH {name}")
+        with nullcontext(path) if options == "READ_ONLY" else path_for_writing(path) as usable:
+            self.execute(f"ATTACH {sql.literal(str(usable))} AS {name} (TYPE duckdb, {options})")
+            try:
+                yield
+            except BaseException:
+                with suppress(duckdb.Error, StoreDamaged):
+                    self.execute(f"DETACH {name}")
+                raise
+            self.execute(f"DETACH {name}")
 
     def format(self) -> int:
         """The format of its permanent tables; 0 for a new store."""
@@ -172,7 +175,7 @@ class Store:
             "WHERE table_catalog = current_database() AND table_schema = 'main' AND table_name <> 'state_format'"
         )
         backtests = {
-            name: self.execute(f"FROM {name}").to_arrow_table()
+            name: self.connection.sql(f"FROM {name}").to_arrow_table()
             for name, kind in old
             if name.startswith("backtest_") and kind == "TABLE" and name in relations()
         }
@@ -212,7 +215,10 @@ def connected(database: Path | None = None) -> Iterator[Store]:
         # Trying these two takes 40% of the time to write risk curves, and saves a sixth of their size.
         "disabled_compression_methods": "alprd,fsst",
     }
-    with duckdb.connect(str(database or ":memory:"), config=dict(config)) as connection:
+    with (
+        path_for_writing(database) if database else nullcontext(":memory:") as usable,
+        duckdb.connect(str(usable), config={**config, **duckdb_limits()}) as connection,
+    ):
         connection.execute("SET enable_progress_bar = false")
         yield Store(connection)
 

@@ -121,10 +121,12 @@ def test_a_few_snapshots_are_kept_and_one_busy_day_does_not_push_out_the_days_be
 def test_a_backup_restores_into_a_new_folder_and_overwrites_no_file_but_the_store(fleet, tmp_path):
     write(fleet, "fleet.toml", "seed = 1")
     write(fleet, "history/part_rul_history/2020-01-01.parquet", "past")
-    assert "Flights: 2." in command("backup", fleet, backup := tmp_path / "kept.zip").stdout
+    backup = tmp_path / "kept.zip"
+    assert "Flights: 2." in command("backup", fleet, backup).stdout
     with zipfile.ZipFile(backup, "a") as archive:
         archive.writestr("models/../../outside.txt", "no")
-    assert command("restore", new := tmp_path / "new", backup).exit_code == 0
+    new = tmp_path / "new"
+    assert command("restore", new, backup).exit_code == 0
     assert opened(new) == ((2, 20), "The store was restored from kept.zip.")
     assert (new / "history/part_rul_history/2020-01-01.parquet").read_text() == "past\n"
     assert not list(tmp_path.rglob("outside.txt"))
