@@ -19,12 +19,11 @@ CREATE TABLE part_rul_history (
     days_p05 DOUBLE,
     days_p50 DOUBLE,
     days_p95 DOUBLE,
-    life INTEGER,
     risk_of_removal DOUBLE, -- The chance of any unscheduled removal within risk_days, 0 to 1.
     risk_days DOUBLE, -- The days that risk_of_removal looks ahead.
-    removal_days_p05 DOUBLE, -- Days until the risk of any unscheduled removal reaches 5%.
-    removal_days_p50 DOUBLE, -- Days until it reaches 50%.
-    removal_days_p95 DOUBLE, -- Days until it reaches 95%.
+    removal_days_p05 DOUBLE,
+    removal_days_p50 DOUBLE,
+    removal_days_p95 DOUBLE,
     replayed BOOLEAN -- False if a night issued it; true if a run with --as-of or a scenario worked it out.
 );
 
