@@ -2,14 +2,19 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint benchmark speed
+.PHONY: demo test test-quick lint benchmark speed
 
 demo: $(VENV)/installed
 	$(BIN)/fleetlife demo demo-fleet
 
-# Three workers, since one spends minutes waiting on Dagster's daemon.
+PYTEST := OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --dist loadfile --no-loadscope-reorder
+
+# Three workers, since one spends a while waiting on Dagster's daemon.
 test: $(VENV)/installed-dev
-	OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
+	$(PYTEST) -n 3
+
+test-quick: $(VENV)/installed-dev
+	$(PYTEST) -n 2 -m "not slow"
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -39,7 +39,7 @@
 -- censored_lives: Lives that have not ended in wear-out.
 -- unit: What age is counted in: hours, flights or days.
 -- as_of_date: The day of as_of in the fleet's time zone.
--- scheme: replay or leave_one_out; with `_without_age` where no removal gave age a forecast to compare.
+-- scheme: replay, leave_one_out, or fleet for groundings and spares; with `_without_age` where no removal gave age a forecast to compare.
 -- measured_at: When the reading was taken, UTC.
 -- indicator: The quantity read.
 -- date_p05: The day by which the risk reaches 5%; NULL if unknown, or centuries away.

@@ -5,17 +5,29 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
 
+import pandas as pd
+
 from assets.publishing.report import report
-from assets.publishing.trials import Snapshot, leave_one_out, projection_checks, replay, replay_dates, rewind
+from assets.publishing.trials import (
+    Snapshot,
+    fleet_trials,
+    leave_one_out,
+    projection_checks,
+    replay,
+    replay_dates,
+    rewind,
+)
 from assets.stage import Metadata, stage
+from fleetlife.evaluation.fleet_scores import grounding_scores, spares_scores
 from fleetlife.evaluation.projections import ProjectionCheck, projection_scores
 from fleetlife.evaluation.scoring import LEVELS, score_all_causes, score_trials
-from fleetlife.evaluation.trials import ScoredForecast
+from fleetlife.evaluation.trials import CHOSEN, ScoredForecast
 from resources.fleet import Fleet, silent
 from resources.outputs.report import write_report
 from resources.outputs.warehouse import publish
 
 _TABLES = ("backtest_scores", "backtest_forecasts", "backtest_projections")
+_SCORE = ("metric", "parameter", "value")
 _KEYS = ("scheme", "part_number", "method", "unit")
 
 
@@ -45,24 +57,36 @@ def _score_rows(fleet: Fleet, forecasts: list[ScoredForecast]) -> Iterator[Metad
             yield shared | {"metric": metric, "parameter": parameter, "value": value}
 
 
+def _fleet_score_rows(fleet: Fleet, trials: list[tuple[pd.DataFrame, pd.DataFrame]]) -> Iterator[Metadata]:
+    if not trials:
+        return
+    groundings, spares = (pd.concat(frames) for frames in zip(*trials, strict=True))
+    shared = {"as_of": fleet.store.value("SELECT as_of FROM run"), "scheme": "fleet", "method": CHOSEN, "unit": "days"}
+    for name, count, score in [*((None, *found) for found in grounding_scores(groundings)), *spares_scores(spares)]:
+        yield shared | {"part_number": name, "forecasts": count, **dict(zip(_SCORE, score, strict=True))}
+
+
 @stage("warehouse", after=[report], tables=_TABLES, own_transactions=True)
 def backtest(fleet: Fleet) -> Metadata:
     """History replayed, and each removal left out in turn, scored beside age alone and the literal paper method."""
     present, dates = Snapshot(fleet), replay_dates(fleet)
     forecasts: list[tuple[datetime | None, ScoredForecast]] = []
     checks: list[ProjectionCheck] = []
+    of_the_fleet = []
     with fleet.store.sandbox() as store:
         sandbox = replace(fleet, store=store, progress=silent)
         for done, date in enumerate(dates):
             fleet.progress("replaying history", done, len(dates))
             past = rewind(sandbox, date)
             forecasts += [(date, scored) for scored in replay(past, present)]
+            of_the_fleet.append(fleet_trials(past.fleet, fleet))
             checks += projection_checks(past, present.records.flights())
     forecasts += [(None, scored) for scored in leave_one_out(present)]
     with fleet.store.transaction():
         fleet.store.empty(*_TABLES)
         fleet.store.insert("backtest_forecasts", (_forecast_row(*found) for found in forecasts))
         fleet.store.insert("backtest_scores", _score_rows(fleet, [scored for _, scored in forecasts]))
+        fleet.store.insert("backtest_scores", _fleet_score_rows(fleet, of_the_fleet))
         fleet.store.insert("backtest_projections", projection_scores(checks))
     aside = publish(fleet.store, fleet.folder)
     write_report(fleet.store, fleet.settings, fleet.folder)

@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 import pandas as pd
 
 import sql
+from assets.forecasts.by_aircraft import for_each_aircraft, registered_tails
 from assets.forecasts.projections import selected_features
 from assets.planning.maintenance import maintenance_plan
 from assets.stage import Stage, run_through
+from fleetlife.evaluation.fleet_scores import grounding_trials, spares_trials
 from fleetlife.evaluation.projections import ProjectionCheck, check_projections
 from fleetlife.evaluation.trials import CHOSEN, ScoredForecast, each_alone, earlier_stages, fit_all, try_methods
 from fleetlife.forecasting.layers import LayeredForecaster
@@ -89,6 +91,24 @@ def projection_checks(past: Snapshot, flights: Flights) -> Iterator[ProjectionCh
     for part_number, selected in selected_features(past.records, with_wear).items():
         for tail in past.installed["tail_number"].unique():
             yield from check_projections(part_number, selected, past.to_forecast.outlooks[tail], flights)
+
+
+def fleet_trials(past: Fleet, present: Fleet) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Of groundings, and of spares."""
+    then, now = (fleet.store.value("SELECT as_of FROM run") for fleet in (past, present))
+    followed_days = (now - then) / timedelta(days=1)
+    removals = present.store.frame(sql.text("reads/removals_around"), {"moment": then})
+    removed_after = removals[removals["was_on"]].set_index(["part_number", "serial_number"])["days"].to_dict()
+    by_aircraft = for_each_aircraft(
+        past,
+        "scoring groundings",
+        lambda aircraft: list(grounding_trials(aircraft, removed_after, followed_days)),
+        registered_tails(past),
+    )
+    groundings = pd.DataFrame(
+        [trial for found in by_aircraft for trial in found], columns=["horizon", "risk", "outcome"]
+    )
+    return groundings, spares_trials(past.store.frame(sql.text("reads/spares_to_score"), [followed_days]), removals)
 
 
 def leave_one_out(present: Snapshot) -> Iterator[ScoredForecast]:

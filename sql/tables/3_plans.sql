@@ -79,7 +79,7 @@ CREATE TABLE replacement_intervals (
     part_number VARCHAR,
     unit VARCHAR,
     present_interval DOUBLE, -- Its overhaul interval or life limit, in that unit; NULL without one.
-    best_interval DOUBLE, -- The age of least cost at which to replace it, in that unit.
+    best_interval DOUBLE, -- The age of least cost at which to replace it, in that unit; NULL where running to failure is cheapest.
     present_cost_rate DOUBLE, -- Cost of a position for each unit of age, at the present interval.
     best_cost_rate DOUBLE, -- The same at the best interval.
     run_to_failure_cost_rate DOUBLE, -- The same if parts stay on until they fail.

@@ -69,3 +69,10 @@ def test_a_register_and_removals_alone_can_be_backtested(tmp_path, rng, hours):
     scores = table(tmp_path, "FROM backtest_scores WHERE metric = 'interval_coverage' AND scheme = 'replay'")
     assert set(scores["unit"]) == {"hours" if hours else "days"}
     assert scores["value"].between(0.75, 1).all()
+    scores = table(tmp_path, "FROM backtest_scores WHERE method = 'chosen'").set_index("metric")["value"]
+    assert 0.75 <= scores["all_causes_interval_coverage"] <= 1
+    for kind in ("removals", "groundings"):
+        foreseen, seen = scores[[f"{kind}_foreseen"]].sum(), scores[[f"{kind}_seen"]].sum()
+        assert seen > 0
+        assert abs(seen - foreseen) < 3 * np.sqrt(seen)
+    assert scores["spares_sufficed"] >= 4 / 6

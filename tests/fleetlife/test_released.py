@@ -18,12 +18,13 @@ def test_a_moved_module_offers_the_very_objects_of_its_new_home(old):
 
 
 def test_a_forecast_put_together_by_hand_is_the_conditional_weibull_law(rng):
-    from fleetlife import acuna
     from fleetlife.age import AgeMethod, fit_age_model
     from fleetlife.forecast import Forecaster
-    from fleetlife.history import Flights, Lives
     from fleetlife.other_removals import OtherRemovals
     from fleetlife.outlook import ForecastOptions, Outlook, step_size
+
+    from fleetlife import acuna
+    from fleetlife.history import Flights, Lives
 
     law = stats.weibull_min(3, scale=1000)
     ages = np.tile(np.r_[600, law.ppf((np.arange(300) + 0.5) / 300)][:, None], 3)
