@@ -40,7 +40,7 @@ def grounding_scores(trials: pd.DataFrame) -> Iterator[tuple[int, Score]]:
 
 
 def spares_trials(plans: pd.DataFrame, removals: pd.DataFrame) -> pd.DataFrame:
-    """`plans` is reads/spares_to_score.sql. `removals` has part_number and `days` after the plan, negative before it."""
+    """`plans` is reads/spares_to_score.sql. `removals` has part_number and `days` from the plan, either way."""
     by_part = {name: days.to_numpy() for name, days in removals.groupby("part_number")["days"]}
     seen, used = [], []
     for plan in plans.itertuples():
