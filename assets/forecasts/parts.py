@@ -31,10 +31,7 @@ def part_rul(fleet: Fleet) -> Metadata:
     for done, batch in enumerate(fleet.compute.map(forecast_aircraft, to_forecast, batches)):
         fleet.progress("forecasting parts", done, len(batches))
         store.insert(
-            "part_rul",
-            pd.concat(part_rul_rows(one, settings.forecast.risk_level, plan_days) for one in batch).filter(
-                regex="^(?!removal_|risk_of_removal|risk_days)"
-            ),
+            "part_rul", pd.concat(part_rul_rows(one, settings.forecast.risk_level, plan_days) for one in batch)
         )
         for forecast in batch:
             coarse = to_forecast.outlooks[forecast.parts.tail_number].options.coarse

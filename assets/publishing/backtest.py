@@ -17,6 +17,7 @@ from assets.publishing.trials import (
     replay_dates,
     rewind,
 )
+from assets.publishing.warehouse import publish_warehouse
 from assets.stage import Metadata, stage
 from fleetlife.evaluation.fleet_scores import grounding_scores, spares_scores
 from fleetlife.evaluation.projections import ProjectionCheck, projection_scores
@@ -24,7 +25,6 @@ from fleetlife.evaluation.scoring import LEVELS, score_all_causes, score_trials
 from fleetlife.evaluation.trials import CHOSEN, ScoredForecast
 from resources.fleet import Fleet, silent
 from resources.outputs.report import write_report
-from resources.outputs.warehouse import publish
 
 _TABLES = ("backtest_scores", "backtest_forecasts", "backtest_projections")
 _SCORE = ("metric", "parameter", "value")
@@ -88,6 +88,6 @@ def backtest(fleet: Fleet) -> Metadata:
         fleet.store.insert("backtest_scores", _score_rows(fleet, [scored for _, scored in forecasts]))
         fleet.store.insert("backtest_scores", _fleet_score_rows(fleet, of_the_fleet))
         fleet.store.insert("backtest_projections", projection_scores(checks))
-    aside = publish(fleet.store, fleet.folder)
-    write_report(fleet.store, fleet.settings, fleet.folder)
+    aside = publish_warehouse(fleet)
+    write_report(fleet.store, fleet.settings, fleet.output)
     return {"dates": len(dates), "forecasts": len(forecasts)} | ({"edited copy": str(aside)} if aside else {})

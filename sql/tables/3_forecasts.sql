@@ -39,7 +39,18 @@ CREATE TABLE part_rul (
     flights_at_risk_level DOUBLE,
     hours_at_risk_level DOUBLE,
     days_at_risk_level DOUBLE,
-    note VARCHAR
+    note VARCHAR,
+    risk_of_removal DOUBLE, -- The chance of any unscheduled removal within risk_days, 0 to 1.
+    risk_days DOUBLE, -- Days from as_of to the plan's date.
+    removal_flights_p05 DOUBLE,
+    removal_flights_p50 DOUBLE,
+    removal_flights_p95 DOUBLE,
+    removal_hours_p05 DOUBLE,
+    removal_hours_p50 DOUBLE,
+    removal_hours_p95 DOUBLE,
+    removal_days_p05 DOUBLE,
+    removal_days_p50 DOUBLE,
+    removal_days_p95 DOUBLE
 );
 
 -- Each installed part's risk curve. The parts and systems of one aircraft share their steps.

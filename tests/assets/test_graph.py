@@ -90,14 +90,14 @@ STAGES = [stage for stage in warehouse.upstream() if stage.group != INBOX]
 
 def test_each_table_has_one_writer_which_declares_it(traced):
     _, writes, *_ = traced
-    writers = Counter(table for stage in STAGES for table in writes[stage] if not table.startswith("kept"))
+    writers = Counter(table for stage in STAGES for table in writes[stage] if not table.startswith(("kept", "inbox")))
     assert not [table for table, count in writers.items() if count > 1]
     assert all({table for table in writes[stage] if table in relations()} == set(stage.tables) for stage in STAGES)
 
 
 def test_a_stage_reads_only_what_comes_before_it(traced):
     reads, writes, *_ = traced
-    writer = {table: stage for stage in STAGES for table in writes[stage] if not table.startswith("kept")}
+    writer = {table: stage for stage in STAGES for table in writes[stage] if not table.startswith(("kept", "inbox"))}
     early = {
         (stage.name, table)
         for stage in STAGES
