@@ -14,11 +14,13 @@ FIRST_DAY = np.datetime64("2020-01-01")
 DAYS = 6 * 365
 
 
-def _installations(aircraft: int, part_numbers: int, flown: np.ndarray, rng: np.random.Generator) -> pd.DataFrame:
+def _installations(aircraft: int, positions: int, flown: np.ndarray, rng: np.random.Generator) -> pd.DataFrame:
     """`flown` is each aircraft's running total of hours at the start of each day. A day of DAYS means still on."""
+    part_numbers = (positions + 1) // 2
     shape = np.where(np.arange(part_numbers) % 10 == 0, 3.0, 1.0)
     scale = np.exp(rng.uniform(np.log(3000), np.log(60_000), part_numbers))
-    tail, part, side = (grid.ravel() for grid in np.indices((aircraft, part_numbers, 2)))
+    tail, position = np.indices((aircraft, positions)).reshape(2, -1)
+    part, side = np.divmod(position, 2)
     start, generations = np.zeros(len(tail), int), []
     # One search serves all aircraft once their totals are stacked end to end.
     apart = 2 * flown.max()
@@ -31,12 +33,12 @@ def _installations(aircraft: int, part_numbers: int, flown: np.ndarray, rng: np.
     return pd.concat(generations, ignore_index=True)
 
 
-def write_large_fleet(folder: Path, aircraft: int, part_numbers: int, days: int = DAYS, seed: int = 0) -> int:
+def write_large_fleet(folder: Path, aircraft: int, positions: int, days: int = DAYS, seed: int = 0) -> int:
     """The records of the first `days` days, in place of any that are there. Returns the number of installed parts."""
     rng = np.random.default_rng(seed)
     flights = rng.poisson(rng.uniform(1.5, 3, (aircraft, 1)), (aircraft, DAYS))
     hours = np.round(flights * rng.uniform(1.2, 1.8, (aircraft, 1)), 1)
-    stays = _installations(aircraft, part_numbers, hours.cumsum(axis=1) - hours, rng).query("start < @days")
+    stays = _installations(aircraft, positions, hours.cumsum(axis=1) - hours, rng).query("start < @days")
     register = pd.DataFrame(
         {
             "part_number": stays["part"].map("P{:04d}".format),
@@ -62,9 +64,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--aircraft", type=int, default=100)
-    parser.add_argument("--part-numbers", type=int, default=250)
+    parser.add_argument("--positions", type=int, default=500, help="on each aircraft")
     arguments = parser.parse_args()
-    print(f"{write_large_fleet(arguments.folder, arguments.aircraft, arguments.part_numbers):,} installed parts")
+    print(f"{write_large_fleet(arguments.folder, arguments.aircraft, arguments.positions):,} installed parts")
 
 
 if __name__ == "__main__":

@@ -1,25 +1,33 @@
-"""Every figure of docs/speed.md: `python -m benchmarks.speed`. It needs the `benchmark` extra and 10 GB of disk."""
+"""The figures of speed in docs/evidence.md: `python -m benchmarks.speed`. It needs the `benchmark` extra."""
 
 import argparse
+import importlib
 import tempfile
 from pathlib import Path
 
-from benchmarks.forecasting import increment_laws, projection
-from benchmarks.nights import empty_fleet, nights, start_up
-from benchmarks.reading import reading
+# Each part and its module. Whole runs come first, while this process is still small: a child's peak memory counts its
+# parent's.
+PARTS = {
+    "large_fleets": "nights",
+    "paper_fleet": "nights",
+    "empty_fleet": "nights",
+    "start_up": "nights",
+    "reading": "reading",
+    "projection": "forecasting",
+    "increment_laws": "forecasting",
+}
 
 
 def main() -> None:
-    # The nights come first, while this process is still small: a child's peak memory counts its parent's.
-    parts = {each.__name__: each for each in (nights, empty_fleet, start_up, reading, projection, increment_laws)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=parts, nargs="+", default=parts)
+    parser.add_argument("--only", choices=PARTS, nargs="+", default=PARTS)
     parser.add_argument("--scale", type=float, default=1, help="of the data, for a quick trial")
     arguments = parser.parse_args()
     print("| work | measured | target |\n|---|---|---|")
     for name in arguments.only:
+        measure = getattr(importlib.import_module(f"benchmarks.{PARTS[name]}"), name)
         with tempfile.TemporaryDirectory() as scratch:
-            for figure in parts[name](Path(scratch), arguments.scale):
+            for figure in measure(Path(scratch), arguments.scale):
                 print(f"| {' | '.join(figure)} |", flush=True)
 
 
