@@ -7,7 +7,7 @@ import numpy as np
 from assets.missions.types import mission_types
 from assets.models.choices import method_choices
 from assets.stage import Metadata, stage
-from fleetlife.flying.increments import IncrementLaw, fit_increment_law
+from fleetlife.flying.increments import IncrementLaw, fit_increment_law, needs_search
 from fleetlife.flying.missions import UNMAPPED, MissionMap, flights_by_type, training_count
 from resources.fleet import Fleet
 from resources.store.history import load_flights
@@ -20,7 +20,7 @@ def increment_laws(fleet: Fleet) -> Metadata:
     store, families = fleet.store, fleet.settings.missions.increment_families
     features = store.rows(
         "SELECT DISTINCT signal, moment FROM feature_ranking JOIN method_choices USING (part_number) "
-        "WHERE selected AND usage_weight > 0 ORDER BY ALL"
+        "ANTI JOIN part_signals USING (part_number, signal) WHERE selected AND usage_weight > 0 ORDER BY ALL"
     )
     if not features:
         return {"laws": "none: no part number is forecast by usage"}
@@ -33,7 +33,8 @@ def increment_laws(fleet: Fleet) -> Metadata:
         increments = history.increments(np.array([history.features.index((signal, moment))]))[:, 0]
         for mission, group in zip([*range(len(groups) - 1), UNMAPPED], groups, strict=True):
             fit = partial(fit_increment_law, increments[group], families)
-            law = cache.get(repr((signal, moment, mission)), fingerprint(increments[group], families), fit)
+            name = repr((signal, moment, mission))
+            law = cache.get(name, fingerprint(increments[group], families), fit) if needs_search(families) else fit()
             rows.append(
                 {"signal": signal, "moment": moment, "mission_type": None if mission == UNMAPPED else mission}
                 | vars(law)

@@ -1,21 +1,60 @@
 """Increment laws: how much one flight of a mission type adds to a cumulative feature."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from fleetlife.arrays import Floats, Ints
 
 Families = Sequence[str] | Literal["popular", "full"]
+Parameters = tuple[float, ...]  # SciPy's: any shapes, then loc and scale
 DEFAULT_FAMILIES = ("norm", "gamma", "gumbel_r")
 EMPIRICAL = "empirical"
 POOL_SIZE = 256
 _LEVELS = (np.arange(POOL_SIZE) + 0.5) / POOL_SIZE
 _FEWEST_TO_FIT = 20
+_GUMBEL_SCALE = np.sqrt(6) / np.pi  # for a standard deviation of 1
+_LEAST_GAMMA_SKEWNESS = 0.05  # below it a gamma law is as good as normal
+
+
+@dataclass(frozen=True)
+class _ClosedForm:
+    """A family whose parameters follow from the moments. The two functions take its shapes after the values."""
+
+    parameters: Callable[[float], Parameters]  # from the skewness, for mean 0 and variance 1
+    cdf: Callable[..., Floats]
+    ppf: Callable[..., Floats]
+
+
+def _gamma_parameters(skewness: float) -> Parameters:
+    scale = max(skewness, _LEAST_GAMMA_SKEWNESS) / 2
+    return scale**-2, -1 / scale, scale
+
+
+# Matching moments is a thousand times quicker than a search, and a long sum follows just those moments.
+_CLOSED_FORMS = {
+    "norm": _ClosedForm(lambda _: (0.0, 1.0), lambda x: scipy.special.ndtr(x), lambda p: scipy.special.ndtri(p)),
+    "gamma": _ClosedForm(
+        _gamma_parameters,
+        lambda x, shape: scipy.special.gammainc(shape, np.maximum(x, 0)),
+        lambda p, shape: scipy.special.gammaincinv(shape, p),
+    ),
+    "gumbel_r": _ClosedForm(
+        lambda _: (-np.euler_gamma * _GUMBEL_SCALE, _GUMBEL_SCALE),
+        lambda x: np.exp(-np.exp(-x)),
+        lambda p: -np.log(-np.log(p)),
+    ),
+}
+
+
+def _quantiles(family: str, parameters: Parameters, levels: Floats) -> Floats:
+    *shapes, location, scale = parameters
+    law = _CLOSED_FORMS.get(family) or getattr(scipy.stats, family)
+    return location + scale * law.ppf(levels, *shapes)
 
 
 @dataclass(frozen=True)
@@ -38,8 +77,41 @@ class IncrementLaw:
         if self.family == EMPIRICAL:
             return flown
         levels = (np.arange(len(flown)) + 0.5) / len(flown)
-        values = np.sort(self.centre + self.scale * getattr(stats, self.family).ppf(levels, *self.parameters))
-        return values[stats.rankdata(flown, method="ordinal").astype(int) - 1]
+        values = self.centre + self.scale * _quantiles(self.family, self.parameters, levels)
+        pool = np.empty(len(flown))
+        pool[np.argsort(flown, kind="stable")] = np.sort(values)
+        return pool
+
+
+def needs_search(families: Families) -> bool:
+    """Whether fitting these families takes distfit, which is slow, and not just the moments."""
+    return isinstance(families, str) or not set(families) <= set(_CLOSED_FORMS)
+
+
+def searched_laws(values: Floats, families: Families) -> Iterator[tuple[str, Parameters]]:
+    """distfit's laws for the values, from the closest to their histogram to the furthest."""
+    from distfit import distfit  # takes seconds to import
+
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        search = distfit(distr=families if isinstance(families, str) else list(families), verbose="silent")
+        ranked = search.fit_transform(values)["summary"]
+    for family, parameters in zip(ranked["name"], ranked["params"], strict=True):
+        if isinstance(parameters, tuple):
+            yield family, tuple(map(float, parameters))
+
+
+def _matched_laws(standard: Floats, families: Families) -> list[tuple[str, Parameters]]:
+    """Laws with the values' moments, ranked as distfit ranks: by their squared distance from the histogram."""
+    counts, edges = np.histogram(standard, bins=int(np.sqrt(len(standard))) + 1)
+    skewness = float(np.mean(standard**3))
+
+    def distance(law: tuple[str, Parameters]) -> float:
+        family, (*shapes, location, scale) = law
+        shares = np.diff(_CLOSED_FORMS[family].cdf((edges - location) / scale, *shapes))
+        return float(((shares - counts / len(standard)) ** 2).sum())
+
+    laws = [(family, tuple(map(float, _CLOSED_FORMS[family].parameters(skewness)))) for family in families]
+    return sorted(laws, key=distance)
 
 
 def _keeps_mean_and_tails(fitted: Floats, standard: Floats) -> bool:
@@ -54,22 +126,17 @@ def _keeps_mean_and_tails(fitted: Floats, standard: Floats) -> bool:
 
 
 def fit_increment_law(increments: Floats, families: Families = DEFAULT_FAMILIES) -> IncrementLaw:
-    """distfit's best family that keeps the mean and the tails, or else the empirical law."""
+    """The best-fitting family that keeps the mean and the tails, or else the empirical law."""
     centre, sd = float(increments.mean()), float(increments.std())
     if not families or len(increments) < _FEWEST_TO_FIT or sd <= 1e-9 * abs(centre):
         return IncrementLaw()
-    from distfit import distfit  # slow to import, and not needed on a night when no law is refitted
-
     scale = sd if np.mean((increments - centre) ** 3) >= 0 else -sd
     standard = (increments - centre) / scale
+    ranked = searched_laws if needs_search(families) else _matched_laws
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-        search = distfit(distr=families if isinstance(families, str) else list(families), verbose="silent")
-        ranked = search.fit_transform(standard)["summary"]
-        for family, parameters in zip(ranked["name"], ranked["params"], strict=True):
-            if isinstance(parameters, tuple) and _keeps_mean_and_tails(
-                getattr(stats, family).ppf(_LEVELS, *parameters), standard
-            ):
-                return IncrementLaw(family, tuple(map(float, parameters)), centre, scale)
+        for family, parameters in ranked(standard, families):
+            if _keeps_mean_and_tails(_quantiles(family, parameters, _LEVELS), standard):
+                return IncrementLaw(family, parameters, centre, scale)
     return IncrementLaw()
 
 

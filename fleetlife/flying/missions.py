@@ -10,6 +10,8 @@ FLIGHTS_A_TYPE = 30
 UNMAPPED = -1
 _MOST_TRAINING_FLIGHTS = 4000
 _UPDATES = 30_000
+_TUNING_WIDTHS, _TUNING_RATES = (0.5, 1, 1.5), (0.1, 0.4, 0.8)  # widths are multiples of the usual sigma
+_TUNING_FLIGHTS_A_TYPE, _TUNING_EPOCHS = 4, 4
 
 
 @dataclass(frozen=True)
@@ -68,35 +70,30 @@ def map_side(flights: int) -> int:
     return int(np.clip(round(np.sqrt(flights / FLIGHTS_A_TYPE)), 2 if flights >= 8 else 1, 10))
 
 
-def train_mission_map(
-    profiles: Floats,
-    rng: np.random.Generator,
-    *,
-    side: int | None = None,
-    sigma: float | None = None,
-    learning_rate: float = 0.4,
-) -> MissionMap:
-    """Train on the rows of `profiles` that are whole. `sigma` is the paper's 1.3, and less on a small map."""
-    from minisom import MiniSom
-
+def _evenly(profiles: Floats, most: int) -> Floats:
+    """At most so many of the profiles that are whole, spread evenly over them."""
     whole = profiles[np.isfinite(profiles).all(axis=1)]
     if not len(whole):
         raise ValueError("a mission map needs at least one altitude profile")
-    whole = whole[np.linspace(0, len(whole) - 1, min(len(whole), _MOST_TRAINING_FLIGHTS)).astype(int)]
-    side = side or map_side(len(whole))
-    altitude_scale = float(np.median(np.abs(whole))) or 1.0
-    data = _scaled(whole, altitude_scale)
+    return whole[np.linspace(0, len(whole) - 1, min(len(whole), most)).astype(int)]
+
+
+def _trained(profiles: Floats, side: int, sigma: float, learning_rate: float, epochs: int, seed: int) -> MissionMap:
+    from minisom import MiniSom
+
+    altitude_scale = float(np.median(np.abs(profiles))) or 1.0
+    data = _scaled(profiles, altitude_scale)
     som = MiniSom(
         side,
         side,
         data.shape[1],
-        sigma=sigma or min(1.3, 0.25 * side),
+        sigma=sigma,
         learning_rate=learning_rate,
         decay_function="linear_decay_to_zero",
-        random_seed=int(rng.integers(2**32)),
+        random_seed=seed,
     )
     som.get_weights()[:] = _principal_plane(data, side)
-    som.train(data, int(np.clip(_UPDATES // len(data), 8, 40)), random_order=True, use_epochs=True)
+    som.train(data, epochs, random_order=True, use_epochs=True)
     distance = np.linalg.norm(data - som.quantization(data), axis=1)
     return MissionMap(
         som.get_weights(),
@@ -105,6 +102,50 @@ def train_mission_map(
         topographic_error=float(som.topographic_error(data)) if side > 1 else 0.0,
         usual_distance=float(np.quantile(distance, 0.99)),
     )
+
+
+def usual_sigma(side: int) -> float:
+    """The paper's 1.3, and less on a small map."""
+    return min(1.3, 0.25 * side)
+
+
+def train_mission_map(
+    profiles: Floats,
+    rng: np.random.Generator,
+    *,
+    side: int | None = None,
+    sigma: float | None = None,
+    learning_rate: float = 0.4,
+) -> MissionMap:
+    """Train on the rows of `profiles` that are whole."""
+    whole = _evenly(profiles, _MOST_TRAINING_FLIGHTS)
+    side = side or map_side(len(whole))
+    epochs = int(np.clip(_UPDATES // len(whole), 8, 40))
+    return _trained(whole, side, sigma or usual_sigma(side), learning_rate, epochs, int(rng.integers(2**32)))
+
+
+@dataclass(frozen=True)
+class MapTuning:
+    """The two errors of a briefly trained map, for each trial of a neighbourhood's width and a learning rate."""
+
+    sigma: Floats
+    learning_rate: Floats
+    quantisation_error: Floats
+    topographic_error: Floats
+
+    @property
+    def best(self) -> int:
+        """The trial with the least quantisation error, once each is raised by its share of topographic errors."""
+        return int(np.argmin(self.quantisation_error * (1 + self.topographic_error)))
+
+
+def tune_mission_map(profiles: Floats, side: int, rng: np.random.Generator) -> MapTuning:
+    """The paper's study of its map. A wide neighbourhood keeps like types together; a narrow one fits more closely."""
+    whole, seed = _evenly(profiles, _TUNING_FLIGHTS_A_TYPE * side**2), int(rng.integers(2**32))
+    trials = [(width * usual_sigma(side), rate) for width in _TUNING_WIDTHS for rate in _TUNING_RATES]
+    maps = [_trained(whole, side, sigma, rate, _TUNING_EPOCHS, seed) for sigma, rate in trials]
+    errors = [(trained.quantisation_error, trained.topographic_error) for trained in maps]
+    return MapTuning(*np.transpose(trials), *np.transpose(errors))
 
 
 def _principal_plane(data: Floats, side: int) -> Floats:

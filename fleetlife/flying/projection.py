@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fleetlife.arrays import Floats, Ints
+from fleetlife.flying.changes import draw_starts, sums_since
 from fleetlife.flying.increments import POOL_SIZE
+from fleetlife.history import Flights
 
 # The fleet's mix of missions counts for as much as this many of the aircraft's own flights.
 FLEET_MIX_FLIGHTS = 5.0
@@ -25,6 +27,20 @@ class FutureFlights:
     first_draw: Floats  # (particles,), uniform: for the Bayesian start
     mix: Floats  # (particles, mission types)
     fleet_mix: Floats
+
+
+def present_missions(
+    flights: Flights, tail: int, types: int, history_flights: int, particles: int, rng: np.random.Generator
+) -> Floats:
+    """(particles, types + 1): the aircraft's latest flights of each type, since its missions last changed.
+
+    Flights without a profile count as one more type, the last.
+    """
+    own = np.flatnonzero(flights.tail == tail)[-history_flights:]
+    flown = flights.mission[own, None] % (types + 1) == np.arange(types + 1)
+    if flights.traits is None:
+        return np.tile(flown.sum(axis=0, dtype=float), (particles, 1))
+    return sums_since(flown.astype(float), draw_starts(flights.traits[own], particles, rng))
 
 
 def _drawn_types(mix: Floats, chance: Floats) -> Ints:
@@ -51,7 +67,7 @@ def draw_future(
 ) -> FutureFlights:
     """The `planned` mission types first, then ones sampled from the aircraft's counts, shrunk toward the fleet's.
 
-    A planned mission is a type's number, or a row of shares of the types.
+    A planned mission is a type's number, or a row of shares of the types. `own_counts` may have a row a particle.
     `flights_ahead` starts at 0. Each particle draws its own mix, so a short history gives a wider cone.
     """
     flights_per_step = np.diff(flights_ahead)

@@ -8,11 +8,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import special
 
 from fleetlife.arrays import Floats, Ints
-from fleetlife.survival.weibull import PRIOR_LOG_SHAPE, Sample, stratified_uniform
+from fleetlife.survival.weibull import Sample, stratified_uniform
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def _gumbel_logsf(z: Floats) -> Floats:
 def _normal_logsf(z: Floats) -> Floats:
     # Far below the zone it is under 1e-17, and most of a path lies there.
     result, near = np.zeros(np.shape(z)), ~(z < -8.5)
-    result[near] = special.log_ndtr(-z[near])
+    result[near] = scipy.special.log_ndtr(-z[near])
     return result
 
 
@@ -44,15 +44,31 @@ def _normal_logpdf(z: Floats) -> Floats:
     return -0.5 * (z**2 + np.log(2 * np.pi))
 
 
+def _normal_ppf(level: float) -> float:
+    return float(scipy.special.ndtri(level))
+
+
 _GUMBEL_SD = np.pi / np.sqrt(6)
 _FAMILIES = {
     "weibull": _Family(
         True, _gumbel_logsf, lambda z: z + _gumbel_logsf(z), lambda p: np.log(-np.log1p(-p)), _GUMBEL_SD
     ),
-    "lognormal": _Family(True, _normal_logsf, _normal_logpdf, special.ndtri, 1.0),
-    "normal": _Family(False, _normal_logsf, _normal_logpdf, special.ndtri, 1.0),
+    "lognormal": _Family(True, _normal_logsf, _normal_logpdf, _normal_ppf, 1.0),
+    "normal": _Family(False, _normal_logsf, _normal_logpdf, _normal_ppf, 1.0),
 }
 FAMILY_NAMES = tuple(_FAMILIES)
+_LOGARITHMIC = np.array([family.logarithmic for family in _FAMILIES.values()])
+
+
+@dataclass(frozen=True)
+class ZonePrior:
+    """How narrow a zone is thought to be: a normal law for the logarithm of its Weibull shape, or the like.
+
+    By default 95% of it lies between shapes of 0.5 and 25.
+    """
+
+    log_shape: float = float(np.log(3.5))
+    sd: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -99,15 +115,22 @@ class HazardZone:
         """The quantile of each particle's own law."""
         families = list(_FAMILIES.values())
         value = self.location + self.spread * np.array([family.ppf(level) for family in families])[self.family]
-        logarithmic = np.array([family.logarithmic for family in families])[self.family]
-        return np.where(logarithmic, np.exp(np.minimum(value, 700)), value)
+        return np.where(_LOGARITHMIC[self.family], np.exp(np.minimum(value, 700)), value)
+
+    def log_shapes(self) -> Floats:
+        """For each particle, the logarithm of the Weibull shape that is as narrow as its law."""
+        relative_spread = np.where(
+            _LOGARITHMIC[self.family], self.spread, self.spread / np.abs(self.each_quantile(0.5))
+        )
+        standard_sd = np.array([family.sd for family in _FAMILIES.values()])[self.family]
+        return np.log(_GUMBEL_SD / (standard_sd * relative_spread))
 
     def quantiles(self, levels: ArrayLike) -> Floats:
         """Quantiles of the threshold over all draws together."""
         return np.quantile([self.each_quantile(level) for level in (np.arange(200) + 0.5) / 200], np.asarray(levels))
 
 
-def _log_posterior(family: _Family, sample: Sample, offset: Floats, log_slope: Floats) -> Floats:
+def _log_posterior(family: _Family, sample: Sample, prior: ZonePrior, offset: Floats, log_slope: Floats) -> Floats:
     """On a grid of z = slope · y − offset, where the posterior is nearly round. Ages are near 1 at failure."""
     slope = np.exp(log_slope)
 
@@ -122,11 +145,11 @@ def _log_posterior(family: _Family, sample: Sample, offset: Floats, log_slope: F
         - family.logsf(standard(entries)) @ times
         + (len(failures) - 1) * log_slope
         - (np.log(failures).sum() if family.logarithmic else 0.0)
-        - 0.5 * (log_slope + np.log(_GUMBEL_SD / family.sd) - PRIOR_LOG_SHAPE) ** 2
+        - 0.5 * ((log_slope + np.log(_GUMBEL_SD / family.sd) - prior.log_shape) / prior.sd) ** 2
     )
 
 
-def _posterior_grid(family: _Family, sample: Sample) -> tuple[Floats, Floats, Floats]:
+def _posterior_grid(family: _Family, sample: Sample, prior: ZonePrior) -> tuple[Floats, Floats, Floats]:
     """Grid points (n, 2), their log masses, and the cell size, after closing in on the posterior."""
     spread = np.clip(np.log(sample.age[sample.failed]).std(), 0.01, 2)
     centre, reach = np.array([1.0, np.log(family.sd / spread) - 0.3]), np.array([4.0, 2.5])
@@ -134,25 +157,26 @@ def _posterior_grid(family: _Family, sample: Sample) -> tuple[Floats, Floats, Fl
         axis = np.linspace(-1, 1, side)
         points = centre + reach * np.stack(np.meshgrid(axis, axis), axis=-1).reshape(-1, 2)
         cell = 2 * reach / (side - 1)
-        log_mass = _log_posterior(family, sample, points[:, 0], points[:, 1]) + np.log(cell.prod())
-        weight = special.softmax(log_mass)
+        log_mass = _log_posterior(family, sample, prior, points[:, 0], points[:, 1]) + np.log(cell.prod())
+        weight = scipy.special.softmax(log_mass)
         centre = weight @ points
         reach = 4.5 * np.sqrt(weight @ (points - centre) ** 2 + cell**2 / 12)
     return points, log_mass, cell
 
 
-def fit_hazard_zone(sample: Sample, draws: int, rng: np.random.Generator) -> HazardZone:
+def fit_hazard_zone(sample: Sample, draws: int, rng: np.random.Generator, prior: ZonePrior | None = None) -> HazardZone:
     """Posterior draws of the zone. `sample` holds a rising feature's value at the end and the entry of each life."""
     if sample.failures < 2:
         raise ValueError("a hazard zone needs at least two removals")
     unit = np.exp(np.log(sample.age[sample.failed]).mean())
     scaled = Sample(sample.age / unit, sample.failed, sample.entry / unit)
-    points, log_mass, cells = map(np.stack, zip(*(_posterior_grid(f, scaled) for f in _FAMILIES.values()), strict=True))
-    chosen = np.searchsorted(np.cumsum(special.softmax(log_mass)), stratified_uniform(draws, rng))
+    grids = [_posterior_grid(family, scaled, prior or ZonePrior()) for family in _FAMILIES.values()]
+    points, log_mass, cells = map(np.stack, zip(*grids, strict=True))
+    chosen = np.searchsorted(np.cumsum(scipy.special.softmax(log_mass)), stratified_uniform(draws, rng))
     family, point = np.unravel_index(chosen, log_mass.shape)
     offset, log_slope = (points[family, point] + cells[family] * rng.uniform(-0.5, 0.5, (draws, 2))).T
     spread = np.exp(-log_slope)
-    logarithmic = np.array([each.logarithmic for each in _FAMILIES.values()])[family]
+    logarithmic = _LOGARITHMIC[family]
     return HazardZone(
         family,
         np.where(logarithmic, np.log(unit) + offset * spread, unit * (1 + offset * spread)),

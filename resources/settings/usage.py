@@ -11,12 +11,14 @@ from fleetlife.settings import Section
 
 class FeatureSettings(Section):
     selected: int = Field(5, ge=1, le=50)
+    trusted: list[str] = []  # signals whose steps are real, and never a sensor's fault
 
 
 class MissionSettings(Section):
     side: int | None = Field(None, ge=1, le=30)
     sigma: float | None = Field(None, gt=0)
     learning_rate: float = Field(0.4, gt=0, le=1)
+    tune: bool = False  # take sigma and learning_rate from the best row of map_tuning
     increment_families: list[str] | str = list(DEFAULT_FAMILIES)
     names: dict[str, Annotated[list[Annotated[int, Field(ge=0, lt=900)]], Field(min_length=1)]] = {}
 

@@ -1,50 +1,109 @@
-"""The store's tables as the arrays that the methods take."""
+"""The store's tables as the arrays that the methods take. Each is read once a night, for all part numbers."""
 
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
-from scipy import sparse
+import pandas as pd
 
 import sql
 from fleetlife.arrays import Floats
+from fleetlife.flying.channels import mission_traits
 from fleetlife.flying.missions import UNMAPPED
-from fleetlife.history import MOMENTS, UNITS, Flights, Lives
+from fleetlife.history import MOMENTS, TIME, Feature, Flights, Lives, UnrecordedFlying
+from fleetlife.methods.usage.lives import FOREVER, assemble_lives
+from fleetlife.methods.usage.sensors.faults import SensorFault, repaired
 from fleetlife.signals.profiles import PROFILE_POINTS
 from resources.store import Store
+from resources.store.models import load_models
 
-FOREVER = datetime(9999, 1, 1)
+# The columns of these tables are measures, and a row has them all for one signal.
+_WIDE_TABLES = {"flight_moments": MOMENTS, "flight_extremes": ("minimum", "maximum", "travel")}
+
+
+@dataclass(frozen=True)
+class SensorReport:
+    """What the stage `sensor_checks` leaves for all that load the flights."""
+
+    faults: tuple[SensorFault, ...] = ()
+    declared: tuple[str, ...] = ()  # the signals that the settings define
+
+
+def _load_features(store: Store, flights: int) -> tuple[list[Feature], Floats]:
+    """The features, and each flight's values. A signal from a summary table has a mean and no other moment."""
+    listed = store.rows(sql.text("reads/features")) if flights else []
+    values = np.full((flights, len(listed)), np.nan)
+    features = [(signal, measure) for signal, measure, _ in listed]
+    columns = pd.DataFrame(listed, columns=["signal", "measure", "source"]).rename_axis("feature").reset_index()
+    for source, own in columns.groupby("source"):
+        measures = _WIDE_TABLES.get(str(source))
+        if measures:
+            own = own.pivot(index="signal", columns="measure", values="feature").reindex(columns=measures)
+            places, keys = own.fillna(-1).to_numpy(int), own.index.to_frame(index=False)
+        else:
+            places, keys = own[["feature"]].to_numpy(int), own[["signal", "measure"]]
+        store.connection.register("wanted", keys.assign(place=np.arange(len(keys))))
+        batches = store.connection.sql(
+            f"SELECT flight_index, place, {', '.join(measures or ['value'])} FROM {source} "
+            f"JOIN wanted USING ({', '.join(keys.columns)}) JOIN work.flight_order USING (flight_id)"
+        ).to_arrow_reader()
+        for batch in batches:
+            flight, place, *read = (column.to_numpy(zero_copy_only=False) for column in batch.columns)
+            for feature, value in zip(places[place].T, read, strict=True):
+                values[flight[feature >= 0], feature[feature >= 0]] = value[feature >= 0]
+        store.connection.unregister("wanted")
+    return features, values
+
+
+def _load_recorded(store: Store) -> Flights:
+    tail_numbers = store.column("SELECT tail_number FROM work.tail_order ORDER BY tail_index")
+    flights = store.frame(
+        "SELECT tail_index, started_at, hours FROM recorded_flights JOIN work.flight_order USING (flight_id) "
+        "JOIN work.tail_order USING (tail_number) ORDER BY flight_index"
+    )
+    logged = store.frame(
+        "SELECT tail_index, flown_at, coalesce(hours, 0) AS hours FROM work.flying "
+        "JOIN work.tail_order USING (tail_number) WHERE flight_id IS NULL ORDER BY flown_at, tail_index"
+    )
+    return Flights(
+        tail_numbers,
+        flights["tail_index"].to_numpy(int),
+        flights["hours"].to_numpy(float),
+        *_load_features(store, len(flights)),
+        mission=np.full(len(flights), UNMAPPED),
+        started_at=flights["started_at"].to_numpy(TIME),
+        unrecorded=UnrecordedFlying(
+            logged["tail_index"].to_numpy(int), logged["flown_at"].to_numpy(TIME), logged["hours"].to_numpy(float)
+        ),
+    )
+
+
+def raw_flights(store: Store) -> Flights:
+    """The flights with their mission types, as their sensors read."""
+    flights = store.remembered("recorded flights", ["flights"], lambda: _load_recorded(store))
+    if not len(flights.hours):
+        return flights
+    typed = store.frame(
+        "SELECT flight_index, mission_type FROM flight_missions JOIN work.flight_order USING (flight_id)"
+    )
+    mission = flights.mission.copy()
+    mission[typed["flight_index"].to_numpy(int)] = typed["mission_type"]
+    return replace(flights, mission=mission)
+
+
+def checked_flights(raw: Flights, report: SensorReport) -> Flights:
+    """With the faults undone, and the traits by which a change of missions is seen."""
+    flights = repaired(raw, report.faults)
+    return replace(flights, declared=frozenset(report.declared), traits=mission_traits(flights))
 
 
 def load_flights(store: Store, until: datetime = FOREVER) -> Flights:
-    """The flights that had started by `until`, with the signals that they have."""
-    seen = "(FROM flights JOIN work.flight_order USING (flight_id) WHERE started_at <= $until)"
-    parameters = {"until": until}
-    flights = store.frame(
-        f"SELECT tail_index, hours, coalesce(mission_type, {UNMAPPED}) AS mission "
-        f"FROM {seen} JOIN work.tail_order USING (tail_number) ORDER BY flight_index",
-        parameters,
-    )
-    signals = store.column(
-        f"SELECT DISTINCT signal FROM flight_moments JOIN {seen} USING (flight_id) ORDER BY 1", parameters
-    )
-    moments = np.full((len(flights), len(signals), len(MOMENTS)), np.nan)
-    batches = store.connection.sql(
-        f"WITH signals AS (SELECT unnest($signals::VARCHAR[]) AS signal, unnest(range(len($signals::VARCHAR[]))) AS n) "
-        f"SELECT flight_index, n, {', '.join(MOMENTS)} FROM flight_moments JOIN {seen} USING (flight_id) "
-        "JOIN signals USING (signal)",
-        params={**parameters, "signals": signals},
-    ).to_arrow_reader()
-    for batch in batches:
-        flight, signal, *values = (column.to_numpy(zero_copy_only=False) for column in batch.columns)
-        moments[flight, signal] = np.column_stack(values)
-    return Flights(
-        store.column("SELECT tail_number FROM work.tail_order ORDER BY tail_index"),
-        flights["tail_index"].to_numpy(int),
-        flights["hours"].to_numpy(float),
-        [(signal, moment) for signal in signals for moment in MOMENTS],
-        moments.reshape(len(flights), len(signals) * len(MOMENTS)),
-        flights["mission"].to_numpy(int),
-    )
+    """The flights that had started by `until`, with what faulty sensors read corrected or left out."""
+
+    def load() -> Flights:
+        return checked_flights(raw_flights(store), load_models(store, SensorReport).get("fleet", SensorReport()))
+
+    return store.remembered(Flights, ["flights", "mission_types", "sensor_checks"], load).until(until)
 
 
 def load_profiles(store: Store) -> Floats:
@@ -58,36 +117,27 @@ def load_profiles(store: Store) -> Floats:
     return profiles
 
 
+def life_tables(store: Store, part_number: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The part number's lives and their installations, as `assemble_lives` takes them."""
+
+    def load() -> list[tuple[pd.DataFrame, dict[str, np.ndarray]]]:
+        tables = [store.frame(sql.text(f"reads/{name}")) for name in ("usage_lives", "usage_stays")]
+        return [(table, table.groupby("part_number").indices) for table in tables]
+
+    lives, stays = (
+        table.iloc[rows.get(part_number, [])].reset_index(drop=True)
+        for table, rows in store.remembered(Lives, ["lives"], load)
+    )
+    return lives, stays
+
+
 def life_keys(store: Store, part_number: str, until: datetime = FOREVER) -> list[tuple[str, int]]:
     """Serial and life, in the order of `load_lives`."""
-    return store.rows(
-        "SELECT serial_number, life FROM lives WHERE part_number = ? AND started_at <= ? ORDER BY 1, 2",
-        [part_number, until],
-    )
+    lives, _ = life_tables(store, part_number)
+    begun = lives[lives["started_at"].to_numpy(TIME) <= np.datetime64(until)]
+    return list(zip(begun["serial_number"], begun["life"].tolist(), strict=True))
 
 
 def load_lives(store: Store, part_number: str, flights: Flights, until: datetime = FOREVER) -> Lives:
     """`until` cuts the flying and the removals, as it did for `flights`. Ages stay those of the run."""
-    parameters = {"part_number": part_number, "until": until}
-    lives = store.frame(sql.text("reads/lives"), parameters)
-    flying = store.frame(sql.text("reads/life_flying"), parameters)
-    recorded, unrecorded = flying[flying["flight_index"] >= 0], flying[flying["flight_index"] < 0]
-    age = lives[list(UNITS)].to_numpy(float, na_value=np.nan)
-    measured = np.isfinite(age)
-    measured[:, :2] &= ~lives[["estimated"]].to_numpy(bool)
-    return Lives(
-        age,
-        lives[[f"{unit}_before" for unit in UNITS]].to_numpy(float, na_value=np.nan),
-        measured,
-        lives["wear_out"].to_numpy(bool),
-        lives["other_removal"].to_numpy(bool),
-        sparse.csr_array(
-            (np.ones(len(recorded)), (recorded["life_index"], recorded["flight_index"])),
-            (len(lives), len(flights.hours)),
-        ),
-        sparse.csr_array(
-            (unrecorded["hours"], (unrecorded["life_index"], unrecorded["tail_index"])),
-            (len(lives), len(flights.tail_numbers)),
-        ),
-        np.bincount(unrecorded["life_index"], unrecorded["hours"] * unrecorded["early"], len(lives)).astype(float),
-    )
+    return assemble_lives(*life_tables(store, part_number), flights, until)

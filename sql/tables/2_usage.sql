@@ -1,11 +1,11 @@
--- Each life's cumulative features at its end, or so far.
+-- Each life's cumulative features at its end, or so far. Beyond 2 million rows, only the selected features are kept.
 CREATE TABLE life_features (
     part_number VARCHAR,
     serial_number VARCHAR,
     life INTEGER,
     signal VARCHAR,
     moment VARCHAR,
-    value DOUBLE -- Σ moment × hours, with unrecorded flying filled in at the aircraft's usual rate.
+    value DOUBLE -- Σ moment × hours, or Σ of another measure, with unrecorded flying filled in at the aircraft's usual rate.
 );
 
 -- Features ranked by how alike their cumulative values are at wear-out removals.
@@ -84,4 +84,91 @@ CREATE TABLE flight_missions (
     flight_id VARCHAR,
     mission_type INTEGER,
     unusual_mission BOOLEAN -- The profile lies half again as far from its type as 99% of the training flights.
+);
+
+-- How the map's two errors depend on its settings: a brief training on a few flights for each pair of them.
+CREATE TABLE map_tuning (
+    sigma DOUBLE, -- The width of the neighbourhood, in cells.
+    learning_rate DOUBLE, -- At the start of training.
+    quantisation_error DOUBLE, -- Mean distance from a profile to its type, in scaled altitude.
+    topographic_error DOUBLE, -- Share of profiles whose two nearest types are not neighbours.
+    best BOOLEAN, -- It has the least quantisation error × (1 + topographic error).
+    used BOOLEAN -- The fleet's map is trained with this pair.
+);
+
+-- Aircraft whose mix of missions has probably changed. Their forecasts follow the flights since.
+CREATE TABLE mission_changes (
+    tail_number VARCHAR,
+    changed_at TIMESTAMP, -- The likeliest first flight of the present mix, UTC.
+    flights_since INTEGER, -- Recorded flights from then on.
+    probability DOUBLE -- That the mix has changed at all within forecast.history_flights; over 0.9.
+);
+
+-- Stretches of an aircraft's flights on which a signal was stuck, or stepped in a way that nothing else explains.
+CREATE TABLE sensor_faults (
+    signal VARCHAR,
+    tail_number VARCHAR,
+    kind VARCHAR, -- gain (as after a change of unit), offset, stuck, or erratic where no gain and offset undo it.
+    first_flight_at TIMESTAMP, -- The start of the first flight that it touches, UTC.
+    last_flight_at TIMESTAMP, -- The start of the last, UTC.
+    flights INTEGER, -- Flights that it touches.
+    ongoing BOOLEAN, -- It touches the aircraft's latest flight.
+    fleet_wide BOOLEAN, -- The same step is on the other aircraft, and its size is estimated from them all.
+    action VARCHAR, -- corrected, or imputed from the aircraft's usual flying on those mission types.
+    gain DOUBLE, -- The sensor reads gain × the truth + bias; NULL where imputed.
+    bias DOUBLE, -- In the signal's unit; NULL where imputed.
+    relative_error DOUBLE, -- The sd of the error left in the signal's size, as a share. It widens the forecasts.
+    derived_from VARCHAR -- The faulty signal that this one is worked out from; NULL for that signal itself.
+);
+
+-- What is used in place of a faulty sensor's values. flight_moments keeps them as they were read.
+CREATE TABLE repaired_features (
+    flight_id VARCHAR,
+    signal VARCHAR,
+    moment VARCHAR,
+    value DOUBLE -- The corrected or imputed moment, or other measure.
+);
+
+-- The setting `signals`: which recorded signal a part feels in each position.
+CREATE TABLE part_signals (
+    part_number VARCHAR,
+    signal VARCHAR, -- The name that the setting gives it, which features use.
+    position VARCHAR,
+    source_signal VARCHAR -- The recorded signal; NULL for a position that the setting leaves out.
+);
+
+-- The setting `drivers`: what the user expects to wear a part.
+CREATE TABLE named_drivers (
+    part_number VARCHAR,
+    driver VARCHAR, -- A signal, or words such as `variance of roll_rate`.
+    recorded BOOLEAN -- The flights have such a feature.
+);
+
+-- Signals whose names make them look like a pair, for part numbers with paired positions and no `signals` yet.
+CREATE TABLE signal_pairs (
+    part_number VARCHAR,
+    left_position VARCHAR, -- The left or first position.
+    right_position VARCHAR, -- The right or second position.
+    left_signal VARCHAR, -- The left or first signal.
+    right_signal VARCHAR -- The right or second signal.
+);
+
+-- How alike the 20 best-ranked cumulative features are over a part number's lives: a row for each ordered pair.
+CREATE TABLE feature_correlations (
+    part_number VARCHAR,
+    signal VARCHAR,
+    moment VARCHAR,
+    other_signal VARCHAR, -- The second feature's signal.
+    other_moment VARCHAR, -- The second feature's moment.
+    correlation DOUBLE, -- Pearson's, of the cumulative values. All grow with age, so most are near ±1.
+    hourly_correlation DOUBLE -- The same of the values over each life's hours, which takes age out.
+);
+
+-- Those features in groups that say much the same, by average linkage on their hourly correlation.
+CREATE TABLE feature_clusters (
+    part_number VARCHAR,
+    signal VARCHAR,
+    moment VARCHAR,
+    rank INTEGER, -- As in feature_ranking.
+    cluster INTEGER -- From 1, in the order of each group's best feature. Within one, |correlation| averages 0.8 or more.
 );

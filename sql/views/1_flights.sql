@@ -13,18 +13,52 @@ SELECT part_number, serial_number, life, flight_id, i.tail_number, position
 FROM installations AS i JOIN recorded_flights AS f ON f.tail_number = i.tail_number
     AND f.started_at >= i.installed_at AND f.started_at < coalesce(i.removed_at, TIMESTAMP '9999-12-31');
 
+-- What each recorded flight adds to each cumulative feature, with faulty sensors' values repaired.
+-- increment: A moment × the flight's hours (Baldo et al., equation 1), or another measure as it is.
+CREATE VIEW flight_features AS
+WITH measured AS (
+    SELECT flight_id, signal, 'mean' AS moment, mean AS level, true AS hourly FROM flight_moments
+    UNION ALL SELECT flight_id, signal, 'variance', variance, true FROM flight_moments
+    UNION ALL SELECT flight_id, signal, 'skewness', skewness, true FROM flight_moments
+    UNION ALL SELECT flight_id, signal, 'kurtosis', kurtosis, true FROM flight_moments
+    UNION ALL SELECT flight_id, signal, 'minimum', minimum, false FROM flight_extremes
+    UNION ALL SELECT flight_id, signal, 'maximum', maximum, false FROM flight_extremes
+    UNION ALL SELECT flight_id, signal, 'travel', travel, false FROM flight_extremes
+    UNION ALL SELECT flight_id, signal, measure, value, false FROM flight_measures
+)
+SELECT flight_id, signal, moment, coalesce(repaired.value, level) * if(hourly, hours, 1) AS increment
+FROM measured JOIN recorded_flights USING (flight_id) LEFT JOIN repaired_features AS repaired USING (flight_id, signal, moment);
+
 -- Every feature of every life after each recorded flight. Filter by part, serial or signal: it is large.
 -- started_at: The flight's start, UTC.
--- value: Σ moment × hours over the life's recorded flights so far (Baldo et al., equation 1).
+-- value: The sum of flight_features.increment over the life's recorded flights so far.
 CREATE VIEW cumulative_features AS
-WITH features AS (
-    SELECT flight_id, signal, 'mean' AS moment, mean AS level FROM flight_moments
-    UNION ALL SELECT flight_id, signal, 'variance', variance FROM flight_moments
-    UNION ALL SELECT flight_id, signal, 'skewness', skewness FROM flight_moments
-    UNION ALL SELECT flight_id, signal, 'kurtosis', kurtosis FROM flight_moments
+WITH felt AS (
+    SELECT part_number, serial_number, life, flight_id, signal, moment, increment
+    FROM part_flights JOIN flight_features USING (flight_id)
+    UNION ALL
+    SELECT part_number, serial_number, life, flight_id, own.signal, moment, increment
+    FROM part_flights JOIN part_signals AS own USING (part_number, position)
+    JOIN flight_features AS recorded USING (flight_id) WHERE recorded.signal = own.source_signal
 )
 SELECT part_number, serial_number, life, flight_id, started_at, signal, moment,
-    sum(coalesce(level, 0) * hours) OVER (
+    sum(coalesce(increment, 0)) OVER (
         PARTITION BY part_number, serial_number, life, signal, moment ORDER BY started_at, flight_id
     ) AS "value"
-FROM part_flights JOIN flights USING (flight_id) JOIN features USING (flight_id);
+FROM felt JOIN recorded_flights USING (flight_id);
+
+-- Unscheduled removals by failure mode, and how each mode's were classed.
+-- failure_code: From the removal log; NULL where it gives none.
+-- removals: Unscheduled removals with this code.
+-- share: Their share of the part number's unscheduled removals.
+-- infant_removals: Those under min_flights.
+-- excluded_removals: Those left out of wear-out by excluded_codes.
+-- median_flights: The median age of these removals, in flights. Parts still flying are not counted.
+-- median_hours: The same in flying hours.
+CREATE VIEW removals_by_mode AS
+SELECT part_number, min(failure_code) AS failure_code, count(*)::INTEGER AS removals,
+    count(*) / sum(count(*)) OVER (PARTITION BY part_number) AS share,
+    count_if(outcome = 'wear_out')::INTEGER AS wear_out_removals, count_if(outcome = 'infant')::INTEGER AS infant_removals,
+    count_if(outcome = 'excluded_code')::INTEGER AS excluded_removals,
+    median(flights) AS median_flights, median(hours) AS median_hours
+FROM lives WHERE outcome IN ('wear_out', 'infant', 'excluded_code') GROUP BY part_number, upper(lives.failure_code);

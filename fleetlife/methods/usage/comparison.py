@@ -3,17 +3,19 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from fleetlife.arrays import Floats, Ints
+from fleetlife.methods.usage.candidates import CandidateSearch
 from fleetlife.methods.usage.features import RecordedLives, Totals
-from fleetlife.methods.usage.wear import fit_wear_model
+from fleetlife.methods.usage.wear import WearPrior, fit_wear_on
 from fleetlife.survival.hazard_zones import HazardZone
 from fleetlife.survival.weibull import Sample, draw_weibulls
 
 FEWEST_REMOVALS_FOR_USAGE = 5
 _FOLDS = 5
 _DRAWS = 400
+_INDICES_A_FOLD = 10
 # Usage must make the held-out lives at least e times likelier than age does; a smaller lead is noise.
 LEAST_LEAD = 1.0
 
@@ -30,7 +32,7 @@ class Comparison:
     def usage_weight(self) -> float:
         """0 unless usage leads; then its share of the two likelihoods."""
         lead = self.usage_score - self.age_score
-        return round(float(special.expit(lead)), 2) if lead > LEAST_LEAD else 0.0
+        return round(float(scipy.special.expit(lead)), 2) if lead > LEAST_LEAD else 0.0
 
 
 def _log_score(zone: HazardZone, index: Ints, totals: Totals, failed: Floats) -> float:
@@ -44,17 +46,18 @@ def _log_score(zone: HazardZone, index: Ints, totals: Totals, failed: Floats) ->
     return float(np.log(np.maximum(np.nan_to_num(chance), 1e-7)).sum())
 
 
-def compare_methods(recorded: RecordedLives, rng: np.random.Generator) -> Comparison:
+def compare_methods(recorded: RecordedLives, rng: np.random.Generator, prior: WearPrior | None = None) -> Comparison:
     """Five-fold cross-validation over lives, censored ones too. Features are selected afresh inside each fold."""
-    flights = recorded.flights
+    flights, prior = recorded.flights, prior or WearPrior()
+    search = CandidateSearch(recorded, prior.drivers)
     fold = np.empty(len(recorded.failed), dtype=int)
     fold[np.lexsort((recorded.hours, recorded.failed))] = np.arange(len(fold)) % _FOLDS
     age_score = usage_score = 0.0
     for held_out in range(_FOLDS):
-        train = RecordedLives(recorded.lives[np.flatnonzero(fold != held_out)], flights)
-        test = RecordedLives(recorded.lives[np.flatnonzero(fold == held_out)], flights)
+        training_rows = np.flatnonzero(fold != held_out)
+        train, test = recorded[training_rows], recorded[np.flatnonzero(fold == held_out)]
         failed = test.failed.astype(float)
-        wear = fit_wear_model(train, _DRAWS, rng)
+        wear = fit_wear_on(search, training_rows, _DRAWS, rng, prior.zone, _INDICES_A_FOLD)
         usage_score += _log_score(wear.zone, wear.index, test.totals(wear.increments(flights)), failed)
         ages = Sample.of(train.hours, train.failed, train.entry_hours)
         zone = HazardZone.weibull(*draw_weibulls(ages, _DRAWS, rng))

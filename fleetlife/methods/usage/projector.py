@@ -5,15 +5,20 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fleetlife.arrays import Bools, Floats, Ints, generator_for
+from fleetlife.arrays import Floats, Ints
 from fleetlife.flying.increments import IncrementLaw
 from fleetlife.flying.outlook import Outlook
-from fleetlife.flying.projection import project
-from fleetlife.history import Flights, Lives
+from fleetlife.history import UNITS, Flights, Lives
 from fleetlife.methods.prediction import Prediction, survival_along
 from fleetlife.methods.usage.features import cumulative_totals, recorded_share
+from fleetlife.methods.usage.pace import Pace
+from fleetlife.methods.usage.sensors.faults import degree
 from fleetlife.methods.usage.wear import Terms, WearModel
+from fleetlife.status import Status
 from fleetlife.survival.acuna import Likelihood
+
+_LEAST_RECORDED_SHARE_UNFLAGGED = 0.5
+_LEAST_DOUBT_FLAGGED = 0.001  # of the wear at removal, which is about 1
 
 
 @dataclass(frozen=True)
@@ -32,60 +37,58 @@ class IncrementPools:
         return pools
 
 
+def _repair_errors(terms: Terms, weights: Floats, increments: Floats, flights: Flights) -> list[tuple[Ints, Floats]]:
+    """For each repair that touches the terms: its flights, and the error (flights, columns) that it may leave."""
+    names, errors = terms.names(flights), []
+    for repair in flights.repairs:
+        degrees = np.array([max(degree(measure), 1) * (signal == repair.signal) for signal, measure in names])
+        if degrees.any():
+            relative = np.minimum(repair.error * degrees * terms.power, 1)
+            errors.append((repair.flights, increments[repair.flights] * relative @ weights))
+    return errors
+
+
 class Projector:
-    """Projects weighted sums of terms, called columns here, for any aircraft."""
+    """Projects weighted sums of terms, called columns here, for any aircraft and side."""
 
     def __init__(self, terms: Terms, weights: Floats, flights: Flights, pools: IncrementPools) -> None:
-        increments = terms.increments(flights)
+        increments, sides = terms.increments(flights), flights.sides
         self.flights = flights.without_moments
         self.increments = increments @ weights
-        self.pools = np.tensordot(weights.T, pools.of(terms, increments), axes=1)
-        self._direction = np.where(self.increments.sum(axis=0) < 0, -1, 1)
-        self._size = np.abs(self.pools).mean(axis=2) + 1e-300
-        # What each flight added beyond its mission type's mean, and the size of increment to set that against.
-        self._excess = self._direction * (self.increments - self.pools.mean(axis=2).T[flights.mission])
-        self._expected = self._size.T[flights.mission]
-        self._fleet_effect = self._excess.sum(axis=0) / self._expected.sum(axis=0)
-        self._excess -= self._fleet_effect * self._expected
-        share = self._expected / self._expected.sum(axis=0)
-        self._scatter = (share * (self._excess / self._expected) ** 2).sum(axis=0)
-        self._fleet_noise = self._scatter * (share**2).sum(axis=0)
-        effect, noise = np.swapaxes(
-            [self._measured_effect(flights.tail == each) for each in np.unique(flights.tail)], 0, 1
-        )
-        self._between_aircraft = np.maximum(np.average(effect**2 - noise, axis=0, weights=1 / (noise + 1e-4)), 0)
+        self._errors = _repair_errors(terms, weights, increments, flights)
+        self.paces = [
+            Pace(
+                self.increments[side::sides],
+                np.tensordot(weights.T, pools.of(terms, increments[side::sides]), axes=1),
+                flights.tail[::sides] // sides,
+                flights.mission[::sides],
+            )
+            for side in range(sides)
+        ]
+        self.pools = self.paces[0].pools
 
-    def _measured_effect(self, flown: Ints | Bools) -> tuple[Floats, Floats]:
-        """The share by which these flights exceed their mission types' laws, and its sampling variance."""
-        total = self._expected[flown].sum(axis=0)
-        return self._excess[flown].sum(axis=0) / total, self._scatter * ((self._expected[flown] / total) ** 2).sum(
-            axis=0
-        )
+    def growth(self, outlook: Outlook, column: Ints | int, side: int = 0) -> Floats:
+        """(particles, 1 + steps). It is the same for every part on that side of the aircraft."""
+        pace = self.paces[side]
+        latest = np.zeros((1, len(self.increments)))
+        latest[0, pace.latest_flights(outlook) * self.flights.sides + side] = 1
+        doubt = np.sqrt(self.repair_variance(latest)) / (latest @ np.abs(self.increments) + 1e-300)
+        return pace.growth(outlook, column, doubt[0])
 
-    def _aircraft_factor(self, outlook: Outlook) -> tuple[Floats, Floats]:
-        """Mean and sd of how much harder this aircraft flies a given profile, shrunk by empirical Bayes."""
-        own = np.flatnonzero(self.flights.tail == outlook.tail)[-outlook.options.history_flights :]
-        effect, noise = self._measured_effect(own) if len(own) else (np.zeros(1), np.full(1, np.inf))
-        trust = self._between_aircraft / (self._between_aircraft + noise + 1e-300)
-        mean = np.maximum(1 + self._fleet_effect + trust * effect, 0.01)
-        return mean, np.sqrt((1 - trust) * self._between_aircraft + self._fleet_noise)
-
-    def growth(self, outlook: Outlook, column: Ints | int) -> Floats:
-        """(particles, 1 + steps). It is the same for every part on the aircraft."""
-        mean, sd = (each[column] for each in self._aircraft_factor(outlook))
-        rng = generator_for(outlook.options.seed, "aircraft effect", outlook.tail_number)
-        log_variance = np.log1p((sd / mean) ** 2)
-        factor = mean * rng.lognormal(-log_variance / 2, np.sqrt(log_variance), outlook.options.particles)
-        size = (self._size[column] * outlook.future.mix).sum(axis=1)
-        extra_a_flight = self._direction[column] * (factor - 1) * size
-        return project(self.pools, outlook.future, column) + np.outer(extra_a_flight, outlook.steps)
+    def repair_variance(self, flown: Floats) -> Floats:
+        """What faulty sensors leave unknown of each column's sum, for each row of `flown`, (rows, flights)."""
+        variance = np.zeros((flown.shape[0], self.increments.shape[1]))
+        for flights, error in self._errors:
+            variance += (flown[:, flights] @ error) ** 2
+        return variance
 
     def present(self, lives: Lives) -> tuple[Floats, Floats]:
-        """Mean and sd of each column's sum so far in each life. Only unrecorded flying is uncertain."""
+        """Mean and sd of each column's sum so far in each life. Unrecorded and repaired flights are uncertain."""
         rates = self.flights.hourly_rates(self.increments)
         scatter_an_hour = self.increments.var(axis=0) / self.flights.hours.mean()
         variance = np.outer(lives.early_hours**2, rates.var(axis=0))
         variance += np.outer(lives.unrecorded_hours.sum(axis=1), scatter_an_hour)
+        variance += self.repair_variance(lives.recorded)
         return cumulative_totals(lives, self.flights, self.increments), np.sqrt(variance)
 
 
@@ -93,9 +96,16 @@ class UsageMethod:
     def __init__(self, model: WearModel, projector: Projector, lives: Lives, likelihood: Likelihood) -> None:
         self.model, self.projector, self.lives, self.likelihood = model, projector, lives, likelihood
         self._now, self._now_sd = projector.present(lives)
-        self._recorded_share = recorded_share(lives, projector.flights)
+        self._side = np.zeros(len(lives), dtype=int) if lives.side is None else lives.side
+        self._recorded_tails = set((projector.flights.tail // projector.flights.sides).tolist())
+        followed = np.bincount(model.index) / len(model.index)
         removed = self._now[lives.wear_out]
-        self._highest_removal = removed.max(axis=0) if len(removed) else np.inf
+        highest_removal = removed.max(axis=0) if len(removed) else np.inf
+        self._doubts = {
+            Status.BEYOND_EXPERIENCE: (self._now > highest_removal) @ followed > 0.5,
+            Status.PARTLY_RECORDED: recorded_share(lives, projector.flights) < _LEAST_RECORDED_SHARE_UNFLAGGED,
+            Status.SENSOR_FAULT: np.sqrt(projector.repair_variance(lives.recorded)) @ followed > _LEAST_DOUBT_FLAGGED,
+        }
 
     @classmethod
     def of(
@@ -108,21 +118,27 @@ class UsageMethod:
     ) -> "UsageMethod":
         return cls(model, Projector(model.terms, model.weights, flights, pools), lives, likelihood)
 
+    def _growth(self, outlook: Outlook, side: int) -> Floats:
+        """Kept on the outlook for the aircraft's other parts."""
+        pace = self.projector.paces[side]
+        if pace not in outlook.growth:
+            outlook.growth[pace] = self.projector.growth(outlook, self.model.index, side)
+        return outlook.growth[pace]
+
     def predict(self, life: int, outlook: Outlook, rng: np.random.Generator) -> Prediction:
-        index = self.model.index
-        if not np.isfinite(self.lives.age[life, :2]).all() or not (self.projector.flights.tail == outlook.tail).any():
-            return Prediction(None, ("too_few_recordings",))
-        if self.projector not in outlook.growth:
-            outlook.growth[self.projector] = self.projector.growth(outlook, index)
+        index, age = self.model.index, dict(zip(UNITS, self.lives.age[life], strict=True))
+        if not np.isfinite(age["flights"] + age["hours"]) or outlook.tail not in self._recorded_tails:
+            return Prediction(None, (Status.TOO_FEW_RECORDINGS,))
         now = self._now[life, index] + self._now_sd[life, index] * rng.standard_normal(len(index))
+        paths = now[:, None] + self._growth(outlook, self._side[life])
         past = np.cumulative_sum(self.projector.increments[self.lives.flights_of(life)], axis=0, include_initial=True)
         peak = now + (past.max(axis=0) - past[-1])[index]
-        survival = survival_along(
-            now[:, None] + outlook.growth[self.projector], self.model.zone, outlook.steps, self.likelihood, peak
-        )
-        beyond = (self._now[life] > self._highest_removal)[index].mean() > 0.5
-        doubts = {"beyond_experience": beyond, "partly_recorded": self._recorded_share[life] < 0.5}
-        return Prediction(survival, tuple(flag for flag, raised in doubts.items() if raised))
+        # A removal under min_flights is among the other causes, so wear-out must not count it again.
+        infancy = int(np.searchsorted(outlook.steps, self.lives.min_flights - age["flights"]))
+        if infancy > 1:
+            peak = np.maximum(peak, paths[:, :infancy].max(axis=1))
+        survival = survival_along(paths, self.model.zone, outlook.steps, self.likelihood, peak)
+        return Prediction(survival, tuple(flag for flag, raised in self._doubts.items() if raised[life]))
 
     def severity(self, outlook: Outlook) -> Floats:
         """For each mission type, how many of the aircraft's usual flights one sortie is worth."""

@@ -1,0 +1,1 @@
+"""Faulty sensors: finding them, and correcting or setting aside their flights."""
