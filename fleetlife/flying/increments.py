@@ -1,5 +1,6 @@
 """Increment laws: how much one flight of a mission type adds to a cumulative feature."""
 
+import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -17,34 +18,41 @@ EMPIRICAL = "empirical"
 POOL_SIZE = 256
 _LEVELS = (np.arange(POOL_SIZE) + 0.5) / POOL_SIZE
 _FEWEST_TO_FIT = 20
-_GUMBEL_SCALE = np.sqrt(6) / np.pi  # for a standard deviation of 1
-_LEAST_GAMMA_SKEWNESS = 0.05  # below it a gamma law is as good as normal
+_L_SKEWNESS_RANGE = (0.01, 0.9)  # below it a gamma law is as good as normal
 
 
 @dataclass(frozen=True)
 class _ClosedForm:
-    """A family whose parameters follow from the moments. The two functions take its shapes after the values."""
+    """A family whose parameters follow from L-moments. The two functions take its shapes after the values."""
 
-    parameters: Callable[[float], Parameters]  # from the skewness, for mean 0 and variance 1
+    parameters: Callable[[float, float], Parameters]  # from the L-scale and L-skewness, for a mean of 0
     cdf: Callable[..., Floats]
     ppf: Callable[..., Floats]
 
 
-def _gamma_parameters(skewness: float) -> Parameters:
-    scale = max(skewness, _LEAST_GAMMA_SKEWNESS) / 2
-    return scale**-2, -1 / scale, scale
+def _gamma_parameters(l_scale: float, l_skewness: float) -> Parameters:
+    """By the rational approximations of Hosking and Wallis (1997), Regional Frequency Analysis, appendix A.9."""
+    skew = float(np.clip(l_skewness, *_L_SKEWNESS_RANGE))
+    if skew < 1 / 3:
+        z = 3 * np.pi * skew**2
+        shape = (1 + 0.2906 * z) / (z + 0.1882 * z**2 + 0.0442 * z**3)
+    else:
+        z = 1 - skew
+        shape = (0.36067 * z - 0.59567 * z**2 + 0.25361 * z**3) / (1 - 2.78861 * z + 2.56096 * z**2 - 0.77045 * z**3)
+    scale = l_scale * np.sqrt(np.pi) * np.exp(math.lgamma(shape) - math.lgamma(shape + 0.5))
+    return shape, -shape * scale, scale
 
 
-# Matching moments is a thousand times quicker than a search, and a long sum follows just those moments.
+# This is a thousand times quicker than a search, and it keeps the mean, which is what a long sum follows.
 _CLOSED_FORMS = {
-    "norm": _ClosedForm(lambda _: (0.0, 1.0), lambda x: scipy.special.ndtr(x), lambda p: scipy.special.ndtri(p)),
+    "norm": _ClosedForm(lambda *_: (0.0, 1.0), lambda x: scipy.special.ndtr(x), lambda p: scipy.special.ndtri(p)),
     "gamma": _ClosedForm(
         _gamma_parameters,
         lambda x, shape: scipy.special.gammainc(shape, np.maximum(x, 0)),
         lambda p, shape: scipy.special.gammaincinv(shape, p),
     ),
     "gumbel_r": _ClosedForm(
-        lambda _: (-np.euler_gamma * _GUMBEL_SCALE, _GUMBEL_SCALE),
+        lambda l_scale, _: (-np.euler_gamma * l_scale / np.log(2), l_scale / np.log(2)),
         lambda x: np.exp(-np.exp(-x)),
         lambda p: -np.log(-np.log(p)),
     ),
@@ -101,16 +109,18 @@ def searched_laws(values: Floats, families: Families) -> Iterator[tuple[str, Par
 
 
 def _matched_laws(standard: Floats, families: Families) -> list[tuple[str, Parameters]]:
-    """Laws with the values' moments, ranked as distfit ranks: by their squared distance from the histogram."""
+    """Laws with the values' L-moments, ranked as distfit ranks: by their squared distance from the histogram."""
     counts, edges = np.histogram(standard, bins=int(np.sqrt(len(standard))) + 1)
-    skewness = float(np.mean(standard**3))
+    ordered, place = np.sort(standard), np.linspace(-1, 1, len(standard))
+    l_scale = float(np.mean(ordered * place))
+    l_skewness = float(np.mean(ordered * 1.5 * place**2)) / l_scale
 
     def distance(law: tuple[str, Parameters]) -> float:
         family, (*shapes, location, scale) = law
         shares = np.diff(_CLOSED_FORMS[family].cdf((edges - location) / scale, *shapes))
         return float(((shares - counts / len(standard)) ** 2).sum())
 
-    laws = [(family, tuple(map(float, _CLOSED_FORMS[family].parameters(skewness)))) for family in families]
+    laws = [(family, tuple(map(float, _CLOSED_FORMS[family].parameters(l_scale, l_skewness)))) for family in families]
     return sorted(laws, key=distance)
 
 
