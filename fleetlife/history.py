@@ -17,6 +17,7 @@ UNITS: tuple[Unit, ...] = ("flights", "hours", "days")
 MOMENTS = ("mean", "variance", "skewness", "kurtosis")
 Feature = tuple[str, str]  # a signal, and a moment or other measure of it
 TIME = "datetime64[us]"
+GROUPS_OF_A_PLACE = ("position", "base", "type")  # the others belong to the part itself
 # In filling a gap, the fleet's usual value counts for as much as this many flights of the mission type.
 _FLEET_FLIGHTS_IN_A_TYPE = 3
 
@@ -170,6 +171,10 @@ class Lives:
     groups: Mapping[str, np.ndarray] = field(default_factory=dict)  # each life's label under "batch", "base" and so on
     min_flights: float = 0  # an earlier removal does not count as wear-out
 
+    @property
+    def sides(self) -> Ints:
+        return np.zeros(len(self), dtype=int) if self.side is None else self.side
+
     def __len__(self) -> int:
         return len(self.wear_out)
 
@@ -192,6 +197,12 @@ class Lives:
             early_hours=np.zeros(1),
             min_flights=self.min_flights,
         )
+
+    def renewed(self, rows: Ints) -> "Lives":
+        """A life that has not begun in the place of each of these."""
+        new = self.new()[np.zeros(len(rows), dtype=int)]
+        places = {name: labels[rows] for name, labels in self.groups.items() if name in GROUPS_OF_A_PLACE}
+        return replace(new, side=self.sides[rows], groups=places)
 
     def flights_of(self, life: int) -> Ints:
         """The life's recorded flights, oldest first."""

@@ -8,27 +8,22 @@ import pandas as pd
 from assets.stage import Metadata, stage
 from assets.usage.sensors import sensor_checks
 from fleetlife.arrays import generator_for
-from fleetlife.history import Flights, Lives
+from fleetlife.history import Flights
 from fleetlife.methods.usage.comparison import FEWEST_REMOVALS_FOR_USAGE
 from fleetlife.methods.usage.features import Ranking, RecordedLives, cumulative_totals, rank_features
-from fleetlife.methods.usage.lives import as_felt
-from fleetlife.methods.usage.sides import Sides
+from fleetlife.methods.usage.method import felt_history
 from fleetlife.methods.usage.studies import feature_likeness
 from fleetlife.methods.usage.wear import WearModel, WearPrior, fit_wear_model
 from fleetlife.survival.hazard_zones import FAMILY_NAMES, fit_hazard_zone
 from resources.fleet import Fleet
-from resources.store.history import life_tables, load_flights
+from resources.store.history import load_flights
 from resources.store.models import save_models
+from resources.store.records import StoreRecords
 
 _MOST_LIFE_FEATURES = 2_000_000  # rows
 _FEATURES_COMPARED = 20
 _ZONE_DRAWS = 500
 _ZONE_LEVELS = {"value_p05": 0.05, "value_p50": 0.5, "value_p95": 0.95}
-
-
-def felt_lives(fleet: Fleet, part_number: str) -> tuple[Lives, Flights]:
-    sides = Sides.of(fleet.settings.part(part_number).signals)
-    return as_felt(*life_tables(fleet.store, part_number), load_flights(fleet.store), sides)
 
 
 def _recorded_lives(fleet: Fleet, fewest_removals: int) -> Iterator[tuple[str, RecordedLives]]:
@@ -38,9 +33,10 @@ def _recorded_lives(fleet: Fleet, fewest_removals: int) -> Iterator[tuple[str, R
         "GROUP BY 1 HAVING count(*) >= ? ORDER BY 1",
         [fewest_removals],
     )
+    inputs = StoreRecords(fleet).inputs() if part_numbers else {}
     for done, part_number in enumerate(part_numbers):
         fleet.progress("learning from removals", done, len(part_numbers))
-        recorded = RecordedLives(*felt_lives(fleet, part_number))
+        recorded = RecordedLives(*felt_history(inputs[part_number]))
         if recorded.removals >= fewest_removals and recorded.flights.features:
             yield part_number, recorded
 
@@ -120,15 +116,15 @@ def cumulative_features(fleet: Fleet) -> Metadata:
         return {"features": 0}
     count, selected = len(load_flights(store).features), _selected(fleet)
     keep_all = count * store.value("SELECT count(*) FROM lives") <= _MOST_LIFE_FEATURES
-    frames = []
-    for part_number in fleet.part_numbers() if keep_all else selected:
-        lives, flights = felt_lives(fleet, part_number)
+    frames, inputs = [], StoreRecords(fleet).inputs()
+    for part_number in inputs if keep_all else selected:
+        lives, flights = felt_history(inputs[part_number])
         if keep_all:
             features, increments = np.arange(len(flights.features)), flights.all_increments
         else:
             features = np.array([flights.features.index(chosen[:2]) for chosen in selected[part_number]])
             increments = flights.increments(features)
-        keys = life_tables(store, part_number)[0][["part_number", "serial_number", "life"]]
+        keys = inputs[part_number].lives[["part_number", "serial_number", "life"]]
         totals = cumulative_totals(lives, flights, increments)
         frames.append(keys.merge(_named(flights, features), how="cross").assign(value=totals.ravel()))
     _insert_all(fleet, "life_features", frames)

@@ -29,10 +29,11 @@ class ProjectionCheck(NamedTuple):
 def check_projections(
     part_number: str, selected: SelectedFeatures, outlook: Outlook, flights: Flights
 ) -> Iterator[ProjectionCheck]:
-    """`outlook` is as of a past date, and `flights` are all up to now."""
-    later = np.flatnonzero(flights.tail == flights.tail_numbers.index(outlook.tail_number))
-    features = np.array([flights.features.index(feature) for feature in selected.features], dtype=int)
-    flown = np.cumsum(flights.increments(features)[later[later >= len(outlook.flights.hours)]], axis=0)
+    """`outlook` is as of a past date, and `flights` are all up to now. Sided features are checked on their average."""
+    own = np.flatnonzero(flights.tail == flights.tail_numbers.index(outlook.tail_number))
+    felt, later = selected.sides.felt(flights), own[own >= len(outlook.flights.hours)]
+    features = np.array([felt.features.index(feature) for feature in selected.features], dtype=int)
+    flown = np.cumsum(felt.increments(features)[later * felt.sides], axis=0)
     outlook, projector = outlook.up_to(CONE_FLIGHTS), selected.projector
     fleet_wide = fleet_wide_future(outlook)
     for column in range(len(features)):

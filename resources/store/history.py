@@ -11,7 +11,7 @@ from fleetlife.arrays import Floats
 from fleetlife.flying.channels import mission_traits
 from fleetlife.flying.missions import UNMAPPED
 from fleetlife.history import MOMENTS, TIME, Feature, Flights, Lives, UnrecordedFlying
-from fleetlife.methods.usage.lives import FOREVER, assemble_lives
+from fleetlife.methods.usage.lives import FOREVER, LIFE_TABLES, assemble_lives
 from fleetlife.methods.usage.sensors.faults import SensorFault, repaired
 from fleetlife.signals.profiles import PROFILE_POINTS
 from resources.store import Store
@@ -117,27 +117,25 @@ def load_profiles(store: Store) -> Floats:
     return profiles
 
 
-def life_tables(store: Store, part_number: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The part number's lives and their installations, as `assemble_lives` takes them."""
+def life_table(store: Store, name: str, part_number: str) -> pd.DataFrame:
+    """The part number's rows of one of `LIFE_TABLES`."""
 
-    def load() -> list[tuple[pd.DataFrame, dict[str, np.ndarray]]]:
-        tables = [store.frame(sql.text(f"reads/{name}")) for name in ("usage_lives", "usage_stays")]
-        return [(table, table.groupby("part_number").indices) for table in tables]
+    def load() -> tuple[pd.DataFrame, dict[str, np.ndarray]]:
+        table = store.frame(sql.text(f"reads/{name}"))
+        return table, table.groupby("part_number").indices
 
-    lives, stays = (
-        table.iloc[rows.get(part_number, [])].reset_index(drop=True)
-        for table, rows in store.remembered(Lives, ["lives"], load)
-    )
-    return lives, stays
+    table, rows = store.remembered((Lives, name), ["lives"], load)
+    return table.iloc[rows.get(part_number, [])].reset_index(drop=True)
 
 
 def life_keys(store: Store, part_number: str, until: datetime = FOREVER) -> list[tuple[str, int]]:
     """Serial and life, in the order of `load_lives`."""
-    lives, _ = life_tables(store, part_number)
+    lives = life_table(store, "usage_lives", part_number)
     begun = lives[lives["started_at"].to_numpy(TIME) <= np.datetime64(until)]
     return list(zip(begun["serial_number"], begun["life"].tolist(), strict=True))
 
 
 def load_lives(store: Store, part_number: str, flights: Flights, until: datetime = FOREVER) -> Lives:
     """`until` cuts the flying and the removals, as it did for `flights`. Ages stay those of the run."""
-    return assemble_lives(*life_tables(store, part_number), flights, until)
+    lives, stays = (life_table(store, name, part_number) for name in LIFE_TABLES)
+    return assemble_lives(lives, stays, flights, until)

@@ -15,11 +15,12 @@ from fleetlife.history import Flights, Lives
 from fleetlife.methods.adaptive.signal_model import SignalModel
 from fleetlife.methods.base import FitInputs
 from fleetlife.methods.registry import nightly_methods
+from fleetlife.methods.usage.lives import FOREVER, LIFE_TABLES
 from fleetlife.methods.usage.projector import IncrementPools
 from resources.fleet import Fleet
 from resources.signal_models import signal_model_of
 from resources.store import Store
-from resources.store.history import FOREVER, load_flights, load_lives
+from resources.store.history import life_table, load_flights, load_lives
 from resources.store.models import load_models
 from resources.store.part_readings import PartReadings, load_readings
 
@@ -39,6 +40,9 @@ class StoreRecords:
         return self._loaded[key]
 
     def table(self, name: str, part_number: str) -> pd.DataFrame:
+        if name in LIFE_TABLES:
+            return life_table(self.store, name, part_number)
+
         def load() -> dict[str | None, pd.DataFrame]:
             rows = self.store.frame(sql.text(f"reads/{name}"))
             groups = rows.groupby("part_number", sort=False)
@@ -51,9 +55,7 @@ class StoreRecords:
         return groups.get(part_number, groups[None])
 
     def flights(self, until: datetime | None = None) -> Flights:
-        if until:
-            return load_flights(self.store, until)
-        return self._once(Flights, lambda: load_flights(self.store))
+        return self._once(Flights, lambda: load_flights(self.store)).until(until or FOREVER)
 
     def lives(self, part_number: str, until: datetime | None = None) -> Lives:
         return load_lives(self.store, part_number, self.flights(until), until or FOREVER)

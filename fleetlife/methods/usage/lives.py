@@ -11,6 +11,7 @@ from fleetlife.history import TIME, UNITS, Flights, Lives
 from fleetlife.methods.usage.sides import Sides
 
 FOREVER = datetime(9999, 1, 1)
+LIFE_TABLES = ("usage_lives", "usage_stays")  # queries in sql/reads/
 # Columns of the lives that may move a hazard zone.
 GROUPS = ("condition", "position", "batch", "base", "type")
 
@@ -33,8 +34,7 @@ def _flown_in(
 def assemble_lives(lives: pd.DataFrame, stays: pd.DataFrame, flights: Flights, until: datetime = FOREVER) -> Lives:
     """One part number's lives with their flying. `until` cuts the flying and the removals, but not the ages.
 
-    The columns are those of `sql/reads/usage_lives.sql` and `usage_stays.sql`. Where the flights have sides, the
-    stays have a column `side`.
+    The columns are those of `LIFE_TABLES`. Where the flights have sides, the stays have a column `side`.
     """
     cut = np.datetime64(until, "us")
     begun = lives["started_at"].to_numpy(TIME) <= cut

@@ -2,37 +2,58 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 
 from fleetlife.arrays import Floats, Ints
 from fleetlife.flying.outlook import Outlook
-from fleetlife.history import Lives
+from fleetlife.history import Flights, Lives
 from fleetlife.methods.base import Candidates, FitInputs, ForecastMethod, Verdict
 from fleetlife.methods.condition.contest import Rival
 from fleetlife.methods.condition.series import Readings, TooLittleData
 from fleetlife.methods.forecasts import Forecasts, PartForecaster, Parts, part_by_part
 from fleetlife.methods.usage.comparison import FEWEST_REMOVALS_FOR_USAGE, Comparison, compare_methods
 from fleetlife.methods.usage.features import RecordedLives, candidate_features, cumulative_totals
+from fleetlife.methods.usage.lives import FOREVER, LIFE_TABLES, as_felt
 from fleetlife.methods.usage.paper import PaperMethod
 from fleetlife.methods.usage.projector import UsageMethod
 from fleetlife.methods.usage.settings import UsageKeys
-from fleetlife.methods.usage.wear import WearModel, fit_wear_model
+from fleetlife.methods.usage.sides import Sides
+from fleetlife.methods.usage.wear import WearModel, WearPrior, fit_wear_model
 from fleetlife.status import Status
 from fleetlife.survival.hazard_zones import HazardZone
 
 _RIVAL_PARTICLES = 200
 
 
+def felt_history(inputs: FitInputs, until: datetime = FOREVER) -> tuple[Lives, Flights]:
+    """The part number's lives, and the flights as it feels them in each position."""
+    lives, stays = (inputs.records.table(name, inputs.part_number) for name in LIFE_TABLES)
+    return as_felt(lives, stays, inputs.records.flights(until), Sides.of(inputs.settings.signals), until)
+
+
 def _recorded(inputs: FitInputs) -> RecordedLives:
-    flights = inputs.records.flights()
-    if not flights.features:
+    if not inputs.records.flights().features:
         raise TooLittleData("there are no recordings")
-    recorded = RecordedLives(inputs.records.lives(inputs.part_number)[np.flatnonzero(inputs.learn_from)], flights)
+    lives, flights = felt_history(inputs)
+    recorded = RecordedLives(lives[np.flatnonzero(inputs.learn_from)], flights)
     if recorded.removals < FEWEST_REMOVALS_FOR_USAGE:
         raise TooLittleData(f"it needs {FEWEST_REMOVALS_FOR_USAGE} wear-out removals with recordings")
     return recorded
+
+
+def _prior(inputs: FitInputs) -> WearPrior:
+    return WearPrior(tuple(inputs.settings.drivers))
+
+
+def _cache_key(lives: Lives, flights: Flights, prior: WearPrior) -> tuple[Any, ...]:
+    """All that a fit on records that were cut at a past date learns from. Ages go on growing, and are left out."""
+    flying = lives.recorded.indices, lives.recorded.indptr, lives.unrecorded_hours.data, lives.early_hours
+    groups = {name: labels.tolist() for name, labels in lives.groups.items()}
+    settings = prior, lives.min_flights, sorted(flights.declared)
+    return flights.moments, flights.hours, *flying, lives.wear_out, lives.logged_from_hours, groups, settings
 
 
 class UsageForecaster(PartForecaster):
@@ -51,11 +72,11 @@ class UsageForecaster(PartForecaster):
         return part_by_part(self._on(stages), "usage", parts, np.arange(len(parts)), shares_missions=True)
 
     def forecast_new(self, parts: Parts) -> Forecasts:
-        """All new parts on one aircraft are alike."""
-        tails = [outlook.tail for outlook in parts.outlook]
-        _, first, alike = np.unique(tails, return_index=True, return_inverse=True)
-        new = self._on(self.method.lives.new())
-        return part_by_part(new, "usage", parts[first], np.zeros(len(first), int), shares_missions=True)[alike]
+        """New parts on one side of one aircraft are alike, unless their positions have effects."""
+        new = self._on(self.method.lives.renewed(parts.life))
+        kinds = np.column_stack([[outlook.tail for outlook in parts.outlook], new.lives.sides])
+        _, first, alike = np.unique(kinds, axis=0, return_index=True, return_inverse=True)
+        return part_by_part(new, "usage", parts[first], first, shares_missions=True)[alike]
 
     def severity(self, outlook: Outlook) -> Floats:
         return self.method.severity(outlook)
@@ -65,11 +86,12 @@ def _compared(candidates: Candidates) -> Comparison:
     """On the records up to the last wear-out removal, so that the choice stands until the next one arrives."""
     inputs = candidates.inputs
     until = inputs.lives["ended_at"][inputs.lives["wear_out"]].max().to_pydatetime()
-    flights = inputs.records.flights(until)
-    recorded = RecordedLives(inputs.records.lives(inputs.part_number, until), flights)
-    flown = recorded.lives.recorded
-    key = (flights.moments, flights.hours, flown.indices, flown.indptr, recorded.hours, recorded.failed)
-    return candidates.cached(Comparison, key, lambda: compare_methods(recorded, inputs.generator("choice")))
+    (lives, flights), prior = felt_history(inputs, until), _prior(inputs)
+    return candidates.cached(
+        Comparison,
+        _cache_key(lives, flights, prior),
+        lambda: compare_methods(RecordedLives(lives, flights), inputs.generator("choice"), prior),
+    )
 
 
 class Usage(ForecastMethod[WearModel]):
@@ -108,12 +130,11 @@ class Usage(ForecastMethod[WearModel]):
         return True
 
     def fit(self, inputs: FitInputs, rng: np.random.Generator) -> WearModel:
-        return fit_wear_model(_recorded(inputs), inputs.particles, rng)
+        return fit_wear_model(_recorded(inputs), inputs.particles, rng, _prior(inputs))
 
     def forecaster(self, model: WearModel, inputs: FitInputs) -> PartForecaster:
-        records = inputs.records
-        lives, likelihood = records.lives(inputs.part_number), inputs.settings.likelihood
-        return UsageForecaster(UsageMethod.of(model, lives, records.flights(), records.increment_pools(), likelihood))
+        pools, likelihood = inputs.records.increment_pools(), inputs.settings.likelihood
+        return UsageForecaster(UsageMethod.of(model, *felt_history(inputs), pools, likelihood))
 
     def rival(self, inputs: FitInputs, read: Readings, rows: Ints) -> tuple[Rival, Sequence[Any]]:
         """For a contest with methods of readings, on those rows of the lives; and all that it learns from.
@@ -121,17 +142,17 @@ class Usage(ForecastMethod[WearModel]):
         It is given the pace at which each held-out life really flew.
         """
         until = inputs.records.readings(inputs.part_number).last_removal
-        flights, every = inputs.records.flights(until), inputs.records.lives(inputs.part_number, until)
+        (every, flights), prior = felt_history(inputs, until), _prior(inputs)
         places = np.cumsum(inputs.lives["started_at"].to_numpy() <= np.datetime64(until))[rows] - 1
         rng = inputs.generator("usage rival")
 
         def fit(training: Ints) -> tuple[HazardZone, Floats]:
             recorded = RecordedLives(every[np.delete(np.arange(len(every)), np.delete(places, training))], flights)
-            wear = fit_wear_model(recorded, _RIVAL_PARTICLES, rng)
+            wear = fit_wear_model(recorded, _RIVAL_PARTICLES, rng, prior)
             worn = cumulative_totals(every[places], flights, wear.increments(flights))[:, wear.index]
             return wear.zone, worn / np.maximum(read.end, 1e-9)[:, None]
 
-        return fit, (flights.moments, flights.hours, every.recorded.indices, every.recorded.indptr)
+        return fit, _cache_key(every, flights, prior)
 
 
 @dataclass
@@ -140,11 +161,11 @@ class PaperForecaster(PartForecaster):
     inputs: FitInputs
 
     def forecast(self, parts: Parts) -> Forecasts:
-        records = self.inputs.records
-        lives, rows = records.lives(self.inputs.part_number), parts.life
+        (lives, flights), rows = felt_history(self.inputs), parts.life
         if parts.passed is not None:
-            lives, rows = lives.earlier(int(rows[0]), parts.passed, records.flights()), np.arange(len(parts))
-        return part_by_part(PaperMethod(self.training, lives, records.increment_pools()), "paper", parts, rows)
+            lives, rows = lives.earlier(int(rows[0]), parts.passed, flights), np.arange(len(parts))
+        method = PaperMethod(self.training, lives, self.inputs.records.increment_pools())
+        return part_by_part(method, "paper", parts, rows)
 
 
 class Paper(ForecastMethod[RecordedLives]):

@@ -96,7 +96,6 @@ class UsageMethod:
     def __init__(self, model: WearModel, projector: Projector, lives: Lives, likelihood: Likelihood) -> None:
         self.model, self.projector, self.lives, self.likelihood = model, projector, lives, likelihood
         self._now, self._now_sd = projector.present(lives)
-        self._side = np.zeros(len(lives), dtype=int) if lives.side is None else lives.side
         self._recorded_tails = set((projector.flights.tail // projector.flights.sides).tolist())
         followed = np.bincount(model.index) / len(model.index)
         removed = self._now[lives.wear_out]
@@ -130,7 +129,7 @@ class UsageMethod:
         if not np.isfinite(age["flights"] + age["hours"]) or outlook.tail not in self._recorded_tails:
             return Prediction(None, (Status.TOO_FEW_RECORDINGS,))
         now = self._now[life, index] + self._now_sd[life, index] * rng.standard_normal(len(index))
-        paths = now[:, None] + self._growth(outlook, self._side[life])
+        paths = now[:, None] + self._growth(outlook, self.lives.sides[life])
         past = np.cumulative_sum(self.projector.increments[self.lives.flights_of(life)], axis=0, include_initial=True)
         peak = now + (past.max(axis=0) - past[-1])[index]
         # A removal under min_flights is among the other causes, so wear-out must not count it again.
