@@ -22,7 +22,7 @@ class Pace:
     def __init__(self, increments: Floats, pools: Floats, tail: Ints, mission: Ints) -> None:
         self.pools, self._tail = pools, tail
         self._direction = np.where(increments.sum(axis=0) < 0, -1, 1)
-        self._size = np.abs(pools).mean(axis=2) + 1e-300
+        self._size = np.abs(pools).mean(axis=2) + 1e-100
         self._expected = self._size.T[mission]
         excess = self._direction * (increments - pools.mean(axis=2).T[mission])
         self._fleet_effect = excess.sum(axis=0) / self._expected.sum(axis=0)
