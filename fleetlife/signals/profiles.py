@@ -40,8 +40,9 @@ def altitude_profile(seconds: Floats, altitude: Floats) -> Floats | None:
 
     Gaps are bridged by straight lines; spikes and stuck readings are left out.
     """
+    altitude = np.ascontiguousarray(altitude)  # a column of a large block is slow to go through twice
     known = np.isfinite(altitude) & np.isfinite(seconds)
-    if known.sum() < 2:
+    if np.count_nonzero(known) < 2:
         return None
     times, heights = seconds[known], altitude[known]
     if (times[1:] < times[:-1]).any():

@@ -67,22 +67,29 @@ def _find_fields(text: np.ndarray, delimiter: int, starts: np.ndarray, fields: P
 
 
 @inlined
+def _end_of(text: np.ndarray, starts: np.ndarray, field: Place) -> Place:
+    end = starts[field + ONE] - ONE
+    return end - np.uint64(text[end - ONE] == RETURN)
+
+
+@inlined
 def _gather(text: np.ndarray, starts: np.ndarray, fields: np.ndarray, words: np.ndarray, signs: Floats) -> Place:
-    """Fills `words` with each field's length without its sign, its last word and the one before. Gives the longest."""
+    """Fills `words` with each field's length without its sign, its last word and the one before. Gives the longest.
+
+    The word before is fetched only if some field needs it. Until then its place holds the field's first byte.
+    """
     lengths, lasts, firsts, longest = words[0], words[1], words[2], np.uint64(0)
     for number in range(len(fields)):
-        start, end = starts[fields[number]], starts[fields[number] + ONE] - ONE
-        if end < _TWO_WORDS:
-            lengths[number] = 0
-            continue
+        start, end = starts[fields[number]], _end_of(text, starts, fields[number])
         while text[start] == SPACE:
             start += ONE
-        lead = text[start]
-        end -= np.uint64(text[end - ONE] == RETURN)
-        length = end - start - np.uint64((lead == MINUS) | (lead == PLUS))
-        lengths[number], longest = length, max(longest, length)
-        lasts[number], firsts[number] = word_at(text, end - WORD), word_at(text, max(end, _TWO_WORDS) - _TWO_WORDS)
-        signs[number] = 1 - 2 * np.int64(lead == MINUS)
+        firsts[number], lengths[number], lasts[number] = text[start], end - start, word_at(text, end - WORD)
+    for number in range(len(fields)):
+        is_negative = firsts[number] == np.uint64(MINUS)
+        length = lengths[number] - np.uint64(is_negative | (firsts[number] == np.uint64(PLUS)))
+        lengths[number], signs[number], longest = length, -1.0 if is_negative else 1.0, max(longest, length)
+    for number in range(len(fields) if longest > WORD else 0):
+        firsts[number] = word_at(text, _end_of(text, starts, fields[number]) - _TWO_WORDS)
     return longest
 
 
@@ -148,8 +155,11 @@ def _read_rows(
     starts, words, signs = working
     numbers, not_plain, characters, offsets = results
     rows, numbers_a_row = offsets.shape[1] - 1, len(not_plain)
-    for first in range(0, rows, batch):
-        count = min(batch, rows - first)
+    first = 0
+    while first < rows:
+        # Words are fetched backwards from a field's end, which the first few fields have no room for.
+        has_room = starts[0] > _TWO_WORDS
+        count = min(batch, rows - first) if has_room else 1
         if not _find_fields(text, delimiter, starts, np.uint64(count * width)):
             return False
         for row in range(count):
@@ -163,9 +173,11 @@ def _read_rows(
                 offsets[cell, first + row + 1] = end
         fields = number_fields[: count * numbers_a_row]
         values = numbers[first * numbers_a_row : (first + count) * numbers_a_row]
-        if _convert(words, signs, values, _gather(text, starts, fields, words, signs)):
+        for number in range(0 if has_room else len(values)):
+            values[number] = np.nan
+        if not has_room or _convert(words, signs, values, _gather(text, starts, fields, words, signs)):
             _convert_others(text, starts, fields, values, not_plain)
-        starts[0] = starts[count * width]
+        starts[0], first = starts[count * width], first + count
     return True
 
 

@@ -21,6 +21,7 @@ from resources.intake.source import Source
 from resources.intake.times import Moments, Written, duration, iso_moments, to_utc
 
 _ROWS_OF_EVIDENCE = 400
+_ISO_START = re.compile(r"\d{4}-\d\d-\d\d")
 _NUMBER = r"^[-+]?[\d.,]+([eE][-+]?\d+)?$"
 _NUMERIC_DATE = r"^((19|20)\d{12}|[34]\d{4}[.,]\d{5,})$"  # compact, or an Excel serial
 _SINCE_MIDNIGHT = re.compile(r"(?i)utc|gmt|zulu|\(z\)|of.?day|midnight")
@@ -28,7 +29,7 @@ _SINCE_MIDNIGHT = re.compile(r"(?i)utc|gmt|zulu|\(z\)|of.?day|midnight")
 
 def _with_offsets(cells: pa.Array) -> Moments | None:
     """The quick way with a column that is all ISO 8601 with a zone."""
-    if len(cells) and re.search(r"(Z|[-+]\d\d:\d\d)$", cells[0].as_py()):
+    if re.search(r"(Z|[-+]\d\d:\d\d)$", cells[0].as_py()):
         with suppress(pa.ArrowInvalid):
             moments: Moments = cells.cast(pa.timestamp("us", "UTC")).to_numpy(zero_copy_only=False)
             if np.datetime64("1900") <= moments.min() and moments.max() < np.datetime64("2200"):
@@ -52,9 +53,9 @@ class _Clock:
 
     def _in_utc(self, wall_clock: Moments, offset: Floats | float = np.nan) -> Moments:
         zone = zone_of_clock(self.heading) or zone_of_file(self.source, self.heading)
-        offsets = np.where(np.isnan(offset), self._offsets(), offset)
-        if zone == "UTC" and np.isnan(offsets).all():
+        if zone == "UTC" and "offset" not in self.heading.roles and np.isnan(offset).all():
             return wall_clock
+        offsets = np.where(np.isnan(offset), self._offsets(), offset)
         return to_utc(wall_clock, offsets, zone, in_sequence=True)
 
     def _dates(self, column: int, written: Written) -> Moments:
@@ -125,15 +126,16 @@ class _Clock:
         if self.heading.is_split:
             return self._from_time_of_day(split_time_of_day(self.source, self.heading, self.sheet))
         cells = self.sheet.text(self.heading.clock)
-        if (moments := _with_offsets(cells)) is not None:
-            return moments
+        if _ISO_START.match(cells[0].as_py()):
+            if (moments := _with_offsets(cells)) is not None:
+                return moments
+            if (moments := iso_moments(cells)) is not None:
+                return self._in_utc(moments)
         evidence = cells.take(np.arange(0, len(cells), 1 + len(cells) // _ROWS_OF_EVIDENCE))
         if matches(evidence, _NUMBER).sum() > matches(evidence, ":").sum():
             is_date = self.heading.clock in self.heading.roles.get("date", ())
             if not is_date and matches(evidence, _NUMERIC_DATE).mean() <= 0.5:
                 return self._from_numbers()
-        elif (moments := iso_moments(cells)) is not None:
-            return self._in_utc(moments)
         return self._from_text(cells, evidence)
 
 

@@ -146,6 +146,10 @@ def _check_code_page(source: Source, heading: Heading, tails: list[str], signals
         source.warn(f"the signal {garbled!r} is in a code page that cannot be told; {fix}", heading.line)
 
 
+def _has_a_reading(values: Floats) -> bool:
+    return bool(np.isfinite(values[-1]) or np.isfinite(values).any())
+
+
 def _recording(source: Source, table: RecorderTable) -> Recording:
     heading, sheet = table.heading, table.sheet
     if not len(sheet.lines):
@@ -160,7 +164,7 @@ def _recording(source: Source, table: RecorderTable) -> Recording:
         raise Unreadable(f"column {clock!r} gives every sample the same time. {fix}. {SUMMARY_ADVICE}", heading.line)
     samples, places = _signals(source, table)
     altitudes = (heading.columns[place].name for place in heading.roles.get("altitude", ()))
-    altitude = next((name for name in altitudes if name in places and np.isfinite(samples[name]).any()), None)
+    altitude = next((name for name in altitudes if name in places and _has_a_reading(samples[name])), None)
     tails, tail = _tails(source, heading, sheet)
     if sheet.assumed_code_page:
         _check_code_page(source, heading, tails, places)
