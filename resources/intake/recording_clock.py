@@ -14,11 +14,18 @@ from resources.intake.numbers import decimal_mark, parse_numbers
 from resources.intake.recording_counters import DAY, past_midnight
 from resources.intake.recording_header import Heading
 from resources.intake.recording_split_clock import split_days, split_time_of_day
-from resources.intake.recording_start import START_ADVICE, find_start, order_of_dates, zone_of_clock, zone_of_file
+from resources.intake.recording_start import (
+    START_ADVICE,
+    find_start,
+    in_utc,
+    order_of_dates,
+    zone_of_clock,
+    zone_of_file,
+)
 from resources.intake.results import Unreadable
 from resources.intake.sheets import Sheet, matches
 from resources.intake.source import Source
-from resources.intake.times import Moments, Written, duration, iso_moments, to_utc
+from resources.intake.times import Moments, Written, duration, iso_moments
 
 _ROWS_OF_EVIDENCE = 400
 _ISO_START = re.compile(r"\d{4}-\d\d-\d\d")
@@ -56,7 +63,7 @@ class _Clock:
         if zone == "UTC" and "offset" not in self.heading.roles and np.isnan(offset).all():
             return wall_clock
         offsets = np.where(np.isnan(offset), self._offsets(), offset)
-        return to_utc(wall_clock, offsets, zone, in_sequence=True)
+        return in_utc(wall_clock, offsets, zone)
 
     def _dates(self, column: int, written: Written) -> Moments:
         return written.wall_clock(order_of_dates(self.source, self.heading, self.sheet, column, written))
@@ -95,7 +102,7 @@ class _Clock:
             lacking = "whose time of day it does not give" if start else "that it does not give"
             raise Unreadable(f"its times count from a start {lacking}; {START_ADVICE}", heading.line)
         zone = zone_of_clock(heading) or zone_of_file(self.source, heading)
-        began = to_utc(start.day + duration(np.array([start.clock])), np.array([start.offset]), zone)
+        began = in_utc(start.day + duration(np.array([start.clock])), np.array([start.offset]), zone)
         seconds = counters.since_start(heading, seconds)
         return began + duration(np.where(np.abs(seconds) < 1e9, seconds, np.nan))
 

@@ -7,6 +7,7 @@ from datetime import date, datetime, time
 import numpy as np
 import pyarrow as pa
 
+from fleetlife.arrays import Floats
 from resources.intake.dates import day_in_name
 from resources.intake.headers import aliases, fold
 from resources.intake.options import zone_named
@@ -14,8 +15,9 @@ from resources.intake.recording_header import Heading, facts_of_row
 from resources.intake.results import Unreadable
 from resources.intake.sheets import Sheet
 from resources.intake.source import Source
-from resources.intake.times import Written, date_order
+from resources.intake.times import Moments, Written, date_order, to_utc
 
+Zone = str | int  # a name, or seconds ahead of UTC
 START_ADVICE = "add a line such as `# start: 2024-03-31 09:30:00` above the header, with the time of the first sample"
 _LOCAL_KEYS = aliases(
     "start, start time, started at, started, start date time, recording start, flight start, start date, flight date",
@@ -104,17 +106,25 @@ def find_start(source: Source, heading: Heading) -> Start | None:
         return Start(day, np.nan, np.nan)
     first = timed.argmax()
     offset = 0.0 if said_utc[first] and np.isnan(written.offset[first]) else written.offset[first]
-    if np.isnan(offset) and (in_utc := said_utc & dated & timed).any():
-        ahead = (day - moments[in_utc.argmax()]) / np.timedelta64(1, "s") + written.clock[first]
+    if np.isnan(offset) and (utc_starts := said_utc & dated & timed).any():
+        ahead = (day - moments[utc_starts.argmax()]) / np.timedelta64(1, "s") + written.clock[first]
         offset = _QUARTER_HOUR * round(ahead / _QUARTER_HOUR) if abs(ahead) <= _LARGEST_OFFSET else np.nan
     return Start(day, written.clock[first], offset)
 
 
-def _fixed_zone(offset: re.Match[str]) -> str:
-    return f"{offset[1]}{int(offset[2]):02d}:{offset[3] or '00'}"
+def _fixed_zone(offset: re.Match[str]) -> Zone:
+    seconds = 3600 * int(offset[2]) + 60 * int(offset[3] or 0)
+    return (-seconds if offset[1] == "-" else seconds) or "UTC"
 
 
-def zone_of_clock(heading: Heading) -> str | None:
+def in_utc(wall_clock: Moments, offsets: Floats, zone: Zone) -> Moments:
+    """Samples in their order. Those without an offset of their own are in `zone`."""
+    if isinstance(zone, str):
+        return to_utc(wall_clock, offsets, zone, in_sequence=True)
+    return to_utc(wall_clock, np.where(np.isnan(offsets), zone, offsets), "UTC")
+
+
+def zone_of_clock(heading: Heading) -> Zone | None:
     """The zone that the clock's own header or unit states, as `Time (Z)` and `Time (UTC+2)` do, or else its date's."""
     if heading.recorder.in_utc:
         return "UTC"
@@ -130,7 +140,7 @@ def zone_of_clock(heading: Heading) -> str | None:
     return None
 
 
-def zone_of_file(source: Source, heading: Heading) -> str:
+def zone_of_file(source: Source, heading: Heading) -> Zone:
     """A name or an offset from the lines above the header, else the fleet's zone."""
     stated = next((heading.facts[key] for key in _ZONE_KEYS if key in heading.facts), "local")
     if offset := re.fullmatch(rf"(?:UTC|GMT)?{_OFFSET}", stated):
