@@ -15,9 +15,10 @@ from fleetlife.survival.kaplan_meier import kaplan_meier
 # A weak prior, log(shape) ~ N(log 3.5, 1): 95% of it lies between 0.5 and 25.
 PRIOR_LOG_SHAPE = float(np.log(3.5))
 _LOG_SHAPES = np.linspace(np.log(0.1), np.log(300), 801)
+_COARSE = 20  # a first look takes every so many of them
 # On plain age, wear-out seldom has a shape outside 0.9 to 14.
 _AGE_SHAPE_LOG_SD = 0.7
-_STATED_SHAPE_LOG_SD = 0.2
+STATED_SHAPE_LOG_SD = 0.2
 
 
 @dataclass(frozen=True)
@@ -65,16 +66,24 @@ def share_failed(sample: Sample) -> tuple[Floats, Floats]:
 def _log_exposure(sample: Sample, shape: Floats) -> Floats:
     """log Σ (age^shape − entry^shape), for each shape."""
     longest = sample.age.max()
-    power = shape[..., None]
-    return np.log(((sample.age / longest) ** power - (sample.entry / longest) ** power).sum(-1)) + shape * np.log(
-        longest
-    )
+    entries = sample.entry[sample.entry > 0]
+    logs = np.log(np.concatenate([sample.age, entries]) / longest)
+    signs = np.repeat([1.0, -1.0], [len(sample.age), len(entries)])
+    exposure = np.exp(np.maximum(shape[..., None] * logs, -600)) @ signs
+    return np.log(np.maximum(exposure, 1e-300)) + shape * np.log(longest)
 
 
-def _profile_likelihood(sample: Sample, log_shape: Floats) -> Floats:
+def _profile_likelihood(sample: Sample, log_shape: Floats, log_exposure: Floats | None = None) -> Floats:
     shape = np.exp(log_shape)
-    log_ages = np.log(sample.age[sample.failed]).sum()
-    return sample.failures * (log_shape - _log_exposure(sample, shape)) + shape * log_ages
+    log_exposure = _log_exposure(sample, shape) if log_exposure is None else log_exposure
+    return sample.failures * (log_shape - log_exposure) + shape * np.log(sample.age[sample.failed]).sum()
+
+
+def _likely_shapes(sample: Sample) -> Floats:
+    """The stretch of the grid of log shapes that holds all but a trace of the likelihood."""
+    coarse = _profile_likelihood(sample, _LOG_SHAPES[::_COARSE])
+    likely = np.flatnonzero(coarse > coarse.max() - 25)
+    return _LOG_SHAPES[max(likely[0] - 1, 0) * _COARSE : (likely[-1] + 1) * _COARSE + 1]
 
 
 def fit_weibull(age: ArrayLike, failed: ArrayLike, entry: ArrayLike = 0.0) -> Weibull | None:
@@ -82,16 +91,21 @@ def fit_weibull(age: ArrayLike, failed: ArrayLike, entry: ArrayLike = 0.0) -> We
     sample = Sample.of(age, failed, entry)
     if not sample.failures:
         return None
-    best = int(np.argmax(_profile_likelihood(sample, _LOG_SHAPES)))
-    if best in (0, len(_LOG_SHAPES) - 1):
-        return None
-    log_shape = scipy.optimize.minimize_scalar(
-        lambda value: -float(_profile_likelihood(sample, np.asarray(value))),
-        bounds=(_LOG_SHAPES[best - 1], _LOG_SHAPES[best + 1]),
-        options={"xatol": 1e-10},
-    ).x
-    shape = np.exp(np.asarray(log_shape))
-    return Weibull(float(shape), float(np.exp((_log_exposure(sample, shape) - np.log(sample.failures)) / shape)))
+    grid = _LOG_SHAPES[::_COARSE]
+    for _ in range(5):  # each round looks four times as closely
+        profile = _profile_likelihood(sample, grid)
+        best = int(np.argmax(profile))
+        if grid[best] in (_LOG_SHAPES[0], _LOG_SHAPES[-1]):
+            return None
+        best = int(np.clip(best, 1, len(grid) - 2))
+        around, (below, peak, above) = grid[best - 1 : best + 2], profile[best - 1 : best + 2]
+        grid = np.linspace(around[0], around[2], 9)
+    shape = np.exp(
+        around[1] + (around[2] - around[1]) * (above - below) / max(4 * peak - 2 * below - 2 * above, 1e-300)
+    )
+    return Weibull(
+        float(shape), float(np.exp((_log_exposure(sample, np.asarray(shape)) - np.log(sample.failures)) / shape))
+    )
 
 
 def stratified_uniform(count: int, rng: np.random.Generator) -> Floats:
@@ -110,15 +124,19 @@ def draw_weibulls(
     if prior is None:
         if not sample.failures:
             raise ValueError("a Weibull law needs a failure or a prior")
-        log_prior = -0.5 * ((_LOG_SHAPES - PRIOR_LOG_SHAPE) / _AGE_SHAPE_LOG_SD) ** 2
+        centre, spread = PRIOR_LOG_SHAPE, _AGE_SHAPE_LOG_SD
     else:
         sample = Sample.of([*sample.age, prior.median], [*sample.failed, True], [*sample.entry, 0.0])
-        log_prior = -0.5 * ((_LOG_SHAPES - np.log(prior.shape)) / _STATED_SHAPE_LOG_SD) ** 2
+        centre, spread = float(np.log(prior.shape)), STATED_SHAPE_LOG_SD
+    grid = _LOG_SHAPES if prior else _likely_shapes(sample)
+    grid = grid[:: 1 if prior else 1 + len(grid) // 100]
+    log_exposure = _log_exposure(sample, np.exp(grid))
     # A flat prior on log(scale), integrated out, leaves the profile likelihood over the shape.
-    weight = scipy.special.softmax(_profile_likelihood(sample, _LOG_SHAPES) - _LOG_SHAPES + log_prior)
-    shape = np.exp(np.interp(stratified_uniform(draws, rng), np.cumsum(weight) - weight / 2, _LOG_SHAPES))
+    log_weight = _profile_likelihood(sample, grid, log_exposure) - grid - 0.5 * ((grid - centre) / spread) ** 2
+    weight = scipy.special.softmax(log_weight)
+    shape = np.exp(np.interp(stratified_uniform(draws, rng), np.cumsum(weight) - weight / 2, grid))
     log_gamma = np.log(scipy.special.gammaincinv(sample.failures, stratified_uniform(draws, rng)))
-    return shape, np.exp((_log_exposure(sample, shape) - log_gamma) / shape)
+    return shape, np.exp((np.interp(shape, np.exp(grid), log_exposure) - log_gamma) / shape)
 
 
 def log_evidence(age: Floats, failed: Bools, entry: Floats) -> Floats:

@@ -1,11 +1,13 @@
--- Each aircraft's pace over its last year of records; from the register, or the fleet's, where it has none.
+-- Each aircraft's pace over its last year of flying; from the register, or the fleet's, where it has none.
 CREATE TABLE aircraft (
     tail_number VARCHAR,
     first_flown_at TIMESTAMP, -- Its first recording or logged day, UTC.
     last_flown_at TIMESTAMP, -- Its last recording or logged day, UTC.
     hours_per_flight DOUBLE, -- Mean length of a flight.
     flights_per_day DOUBLE, -- Mean flights a calendar day.
-    hours_per_day DOUBLE -- Mean flying hours a calendar day.
+    hours_per_day DOUBLE, -- Mean flying hours a calendar day.
+    status VARCHAR, -- active, parked or retired; or silent, which is taken as parked: the others fly on and it does not.
+    hours_per_day_ahead DOUBLE -- What forecasts take it to fly when it flies: as planned, or as of late.
 );
 
 -- Each stay of a serial in one position, with its flying there.
@@ -26,14 +28,14 @@ CREATE TABLE installations (
     line BIGINT
 );
 
--- Each life of each serial: from new or repaired to its next unscheduled removal.
+-- Each life of each serial: from new, repaired or overhauled to its next unscheduled removal or overhaul.
 CREATE TABLE lives (
     part_number VARCHAR,
     serial_number VARCHAR,
     life INTEGER,
     started_at TIMESTAMP, -- Its first installation, UTC.
     ended_at TIMESTAMP, -- Its unscheduled removal, UTC; NULL while it has had none.
-    outcome VARCHAR, -- wear_out, infant, excluded_code, or, while it goes on, installed or shelf.
+    outcome VARCHAR, -- wear_out, infant or excluded_code; overhauled or unlogged; or, while it goes on, installed or shelf.
     reason VARCHAR, -- Why the removal is classed so.
     failure_code VARCHAR, -- From the removal log.
     flights DOUBLE, -- Its age in flights, flights_before included.
@@ -43,10 +45,17 @@ CREATE TABLE lives (
     hours_before DOUBLE, -- Flying hours before the records begin.
     days_before DOUBLE, -- Those hours or flights as days, at the aircraft's pace.
     recorded_share DOUBLE, -- The share of its hours that has recordings, 0 to 1.
-    estimated BOOLEAN -- Some of its flying is estimated from calendar time.
+    estimated BOOLEAN, -- Some of its flying is estimated from calendar time.
+    condition VARCHAR, -- How it began: new, repaired, overhauled or serviceable.
+    batch VARCHAR, -- From the register.
+    flights_at_entry DOUBLE, -- Its age in flights when the removal log began to see it; its whole age if it never did.
+    hours_at_entry DOUBLE, -- The same in flying hours.
+    days_at_entry DOUBLE, -- The same in days installed.
+    covered_hours DOUBLE, -- The hours that it flew while the removal log ran.
+    removal_counts BOOLEAN -- It ended in an unscheduled removal while the removal log ran.
 );
 
--- Unscheduled removals by age in ten equal spans: the bathtub view.
+-- Unscheduled removals by age in up to ten equal spans: the bathtub view.
 CREATE TABLE removal_rates (
     part_number VARCHAR,
     hours_from DOUBLE, -- The span starts after this age.

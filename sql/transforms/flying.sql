@@ -1,4 +1,4 @@
--- All flying that the records show, recorded or only logged, and each aircraft's pace.
+-- All flying that the records show, recorded or only logged; and each aircraft's pace, state and plans.
 INSERT INTO unrecorded_flying
 WITH recorded AS (
     SELECT tail_number, to_local(started_at, getvariable('timezone'))::DATE AS date, total(hours) AS hours, count(*) AS flights
@@ -42,18 +42,62 @@ SELECT DISTINCT tail_number, flown_at, {
 } AS totals
 FROM work.flying WINDOW so_far AS (PARTITION BY tail_number ORDER BY flown_at);
 
-INSERT INTO aircraft
+-- Its last year of flying. A long gap, such as a stay in depot, says nothing of its pace and counts as a usual one.
+CREATE OR REPLACE TABLE work.last_year AS
+WITH spaced AS (
+    SELECT tail_number, flown_at, total(hours) AS hours, total(flights) AS flights,
+        total(hours * sign(flights)) AS counted_hours,
+        days_between(lag(flown_at) OVER (PARTITION BY tail_number ORDER BY flown_at), flown_at) AS gap
+    FROM work.flying GROUP BY tail_number, flown_at
+), habits AS (
+    SELECT tail_number, coalesce(median(gap) FILTER (WHERE gap > 0.5), 1) AS usual_gap FROM spaced GROUP BY tail_number
+), counted AS (
+    SELECT *, CASE WHEN gap IS NULL THEN if(usual_gap >= 7, usual_gap, 1)
+        WHEN gap > greatest(45, 4 * usual_gap) THEN usual_gap ELSE gap END AS days
+    FROM spaced JOIN habits USING (tail_number)
+)
+SELECT *, sum(days::DECIMAL(18, 9)) OVER (PARTITION BY tail_number ORDER BY flown_at DESC) - days AS days_back
+FROM counted QUALIFY days_back < 365;
+
+-- The rows of inbox/aircraft/. A blank keeps what the row before said, but planned flying ends with a change of status.
+CREATE OR REPLACE TABLE work.aircraft_periods AS
+WITH dated AS (
+    SELECT *, coalesce(to_utc(valid_from, getvariable('timezone')), TIMESTAMP '1900-01-01') AS starts_at
+    FROM work.aircraft_states
+), stated AS (
+    SELECT tail_number, starts_at, unnest(map_keys(attributes) || ['type', 'base']) AS name,
+        unnest(map_values(attributes) || [type, base]) AS value
+    FROM (SELECT * REPLACE (coalesce(attributes, MAP {}) AS attributes) FROM dated)
+), carried AS (
+    SELECT d.tail_number, d.starts_at, name, arg_max(value, s.starts_at) AS value
+    FROM dated AS d JOIN stated AS s ON s.tail_number = d.tail_number AND s.starts_at <= d.starts_at
+    WHERE value IS NOT NULL GROUP BY ALL
+), described AS (
+    -- One spelling of each value, whatever its case.
+    SELECT tail_number, starts_at, to_json(map(list(name ORDER BY name), list(spelling ORDER BY name)))::VARCHAR AS attributes
+    FROM (SELECT *, min(value) OVER (PARTITION BY name, upper(value)) AS spelling FROM carried) GROUP BY ALL
+), states AS (
+    SELECT tail_number, starts_at, valid_from, hours_per_month,
+        last_value(coalesce(status, if(hours_per_month > 0, 'active', NULL)) IGNORE NULLS) OVER in_turn AS status
+    FROM dated WINDOW in_turn AS (PARTITION BY tail_number ORDER BY starts_at)
+)
+SELECT tail_number, starts_at, valid_from, status, attributes,
+    lead(starts_at, 1, TIMESTAMP '9999-12-31') OVER in_turn AS ends_at, row_number() OVER in_turn = 1 AS is_first,
+    last_value(hours_per_month IGNORE NULLS) OVER (PARTITION BY tail_number, status ORDER BY starts_at) / 30.4375
+        AS planned_hours_per_day
+FROM states LEFT JOIN described USING (tail_number, starts_at)
+WINDOW in_turn AS (PARTITION BY tail_number ORDER BY starts_at);
+
+INSERT INTO aircraft BY NAME
 WITH covered AS (
-    SELECT tail_number, min(flown_at) AS first_flown_at, max(flown_at) AS last_flown_at FROM (
-        SELECT tail_number, flown_at FROM work.flying
-        UNION ALL SELECT tail_number, to_utc(date + INTERVAL 12 HOUR, getvariable('timezone')) FROM work.logged_days
+    SELECT tail_number, min(flown_at) AS first_flown_at, max(flown_at) AS last_flown_at, bool_or(logged) AS logged FROM (
+        SELECT tail_number, flown_at, false AS logged FROM work.flying
+        UNION ALL SELECT tail_number, to_utc(date + INTERVAL 12 HOUR, getvariable('timezone')), true FROM work.logged_days
     ) GROUP BY tail_number
 ), evidence AS (
     SELECT tail_number, 1 AS source, total(hours) AS hours,
-        CASE WHEN count(flights) > 0 THEN total(hours) * ratio(total(flights), total(hours * sign(flights))) END AS flights,
-        least(days_between(min(first_flown_at), min(last_flown_at)) + 1, 365) AS days
-    FROM work.flying JOIN covered USING (tail_number)
-    WHERE flown_at > last_flown_at - INTERVAL 365 DAY GROUP BY tail_number
+        total(hours) * ratio(total(flights), total(counted_hours)) AS flights, total(days) AS days
+    FROM work.last_year GROUP BY tail_number
     UNION ALL
     SELECT tail_number, 2, hours_flown, flights_flown, days_between(installed_at, coalesce(removed_at, as_of))
     FROM work.register, run WHERE NOT backwards
@@ -77,11 +121,33 @@ WITH covered AS (
     SELECT tails.tail_number, paces.* EXCLUDE (tail_number), source AS preference FROM tails JOIN paces USING (tail_number)
     UNION ALL
     SELECT tails.tail_number, paces.* EXCLUDE (tail_number), source + 3 FROM tails JOIN paces ON paces.tail_number IS NULL
+), usual AS (
+    SELECT tail_number, arg_min(hours_per_flight, preference) AS hours_per_flight,
+        arg_min(flights_per_day, preference) AS flights_per_day, arg_min(hours_per_day, preference) AS hours_per_day
+    FROM tails LEFT JOIN offered USING (tail_number) GROUP BY tail_number
+), lately AS (
+    -- The last quarter's pace stands for the future where it differs from the year's by a quarter and beyond chance.
+    SELECT tail_number, max(flown_at) AS flew_at, max(usual_gap) AS usual_gap,
+        ratio(total(if(days_back < 90, hours, 0)), total(if(days_back < 90, days, 0))) AS recent,
+        sqrt(total((hours - hours_per_day * days) ** 2) / total(days) / 90) AS noise,
+        if(abs(recent - max(hours_per_day)) > greatest(3 * noise, 0.25 * max(hours_per_day)) AND total(days) > 180, recent, NULL)
+            AS changed_hours_per_day
+    FROM work.last_year JOIN usual USING (tail_number) GROUP BY tail_number
+), present AS (
+    SELECT p.* FROM work.aircraft_periods AS p, run WHERE starts_at <= as_of AND as_of < ends_at
 )
-SELECT tail_number, min(first_flown_at), min(last_flown_at), arg_min(hours_per_flight, preference),
-    arg_min(flights_per_day, preference), arg_min(hours_per_day, preference)
-FROM tails LEFT JOIN covered USING (tail_number) LEFT JOIN offered USING (tail_number)
-GROUP BY tail_number ORDER BY tail_number;
+SELECT usual.*, first_flown_at, last_flown_at,
+    CASE WHEN valid_from IS NOT NULL AND flew_at > starts_at + INTERVAL 30 DAY AND status <> 'active'
+            AND days_between(flew_at, max(last_flown_at) OVER ()) <= getvariable('stale_days') THEN 'active'
+        WHEN planned_hours_per_day = 0 AND status IS DISTINCT FROM 'retired' THEN 'parked'
+        WHEN status IS NOT NULL THEN status
+        -- Recordings go missing more readily than a log does.
+        WHEN days_between(coalesce(flew_at, first_flown_at), max(last_flown_at) OVER ())
+            > greatest(getvariable('stale_days'), 3 * usual_gap, if(logged, 0, 180)) THEN 'silent'
+        ELSE 'active' END AS status,
+    coalesce(nullif(planned_hours_per_day, 0), changed_hours_per_day, hours_per_day) AS hours_per_day_ahead
+FROM usual LEFT JOIN covered USING (tail_number) LEFT JOIN lately USING (tail_number) LEFT JOIN present USING (tail_number)
+ORDER BY tail_number;
 
 -- The numbers that aircraft and flights have in the methods' arrays.
 CREATE OR REPLACE TABLE work.tail_order AS

@@ -1,4 +1,4 @@
--- Installations matched with the removal log, and so cut into lives.
+-- Installations matched with the removal log. Until lives.sql, `life` counts only the removals in that log.
 CREATE OR REPLACE TABLE work.listed_stays AS
 SELECT row_number() OVER (ORDER BY part_number, serial_number, installed_at, removed_at NULLS LAST, tail_number, position)
         AS stay,
@@ -36,10 +36,11 @@ FROM matched;
 
 CREATE OR REPLACE TABLE work.stays AS
 WITH endings AS (
-    SELECT stay, min(removed_at) AS logged_at, bool_or(at_end) AS at_end, arg_min(failure_code, entry) AS failure_code
+    SELECT stay, min(removed_at) AS logged_at, bool_or(at_end) AS at_end, arg_min(failure_code, entry) AS failure_code,
+        arg_min(last_good_at, entry) AS last_good_at
     FROM work.matched_removals WHERE role <> 'unmatched' GROUP BY stay
 )
-SELECT s.*, logged_at IS NOT NULL AS unscheduled, failure_code,
+SELECT s.*, logged_at IS NOT NULL AS unscheduled, failure_code, last_good_at,
     CASE WHEN logged_at IS NULL OR at_end THEN listed_end ELSE least(listed_end, greatest(logged_at, installed_at)) END
         AS ended_at,
     1 + count(logged_at) OVER (

@@ -13,7 +13,7 @@ FROM lives WHERE ended_at IS NOT NULL;
 
 -- Each part number's record, with its mean time between unscheduled removals.
 -- installed: Parts now installed.
--- hours: Flying hours of all its parts within the records.
+-- hours: Flying hours of all its parts while the removal log ran.
 -- mtbur_hours: Those hours over the unscheduled removals of the same lives; NULL with none.
 -- reason: Why it uses that method.
 CREATE VIEW part_number_summary AS
@@ -21,8 +21,8 @@ SELECT part_number,
     count(*) FILTER (WHERE outcome = 'installed') AS installed,
     count(*) FILTER (WHERE outcome = 'wear_out') AS wear_out_removals,
     count(*) FILTER (WHERE outcome IN ('infant', 'excluded_code')) AS other_removals,
-    round(sum(hours - hours_before), 6) AS hours,
-    round(sum(hours - hours_before) / nullif(count(ended_at) FILTER (WHERE hours IS NOT NULL), 0), 6) AS mtbur_hours,
+    round(sum(covered_hours), 6) AS hours,
+    round(sum(covered_hours) / nullif(count_if(removal_counts AND hours IS NOT NULL), 0), 6) AS mtbur_hours,
     method, method_choices.reason
 FROM lives LEFT JOIN method_choices USING (part_number)
 GROUP BY part_number, method, method_choices.reason;

@@ -1,4 +1,4 @@
-"""The `age` method: a censored Weibull law with late entry, on hours, flights or days."""
+"""One plain Weibull law of wear-out, censored and with late entry: the summary in `life_models`."""
 
 from dataclasses import dataclass
 
@@ -37,6 +37,11 @@ def fit_age_model(lives: Lives, unit: Unit, rng: np.random.Generator, prior: Wei
     column = UNITS.index(unit)
     known = np.isfinite(lives.age[:, column])
     sample = Sample.of(lives.age[known, column], lives.wear_out[known], lives.entry[known, column])
+    return fit_plain_weibull(sample, unit, rng, prior)
+
+
+def fit_plain_weibull(sample: Sample, unit: Unit, rng: np.random.Generator, prior: Weibull | None) -> AgeModel | None:
+    """None with neither a failure nor a prior."""
     if not sample.failures and prior is None:
         return None
     shape, scale = draw_weibulls(sample, DRAWS, rng, prior)
