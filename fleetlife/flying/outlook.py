@@ -12,6 +12,24 @@ from fleetlife.flying.projection import FutureFlights, draw_future
 from fleetlife.flying.timeline import Timeline
 from fleetlife.history import UNITS, Flights, Unit
 
+# A spell on the ground counts as flying this much slower, so that every step has a day.
+_STANDSTILL = 1e-4
+
+
+@dataclass(frozen=True)
+class PaceChanges:
+    """From each of `days` ahead, the first of which is 0, the aircraft flies that multiple of its pace."""
+
+    days: tuple[float, ...] = (0.0,)
+    paces: tuple[float, ...] = (1.0,)
+
+    def days_to_fly(self, usual_days: Floats) -> Floats:
+        """When it will have flown what would take those days at its pace."""
+        days, paces = np.array(self.days), np.maximum(self.paces, _STANDSTILL)
+        flown = np.cumulative_sum(np.diff(days) * paces[:-1], include_initial=True)
+        spell = np.searchsorted(flown, usual_days, side="right") - 1
+        return days[spell] + (usual_days - flown[spell]) / paces[spell]
+
 
 @dataclass(frozen=True)
 class ForecastOptions:
@@ -43,6 +61,8 @@ class Outlook:
     options: ForecastOptions
     planned: Ints | Floats = field(default_factory=lambda: np.array([], dtype=int))  # as `draw_future` takes it
     idle: bool = False  # parked or retired; `step` is then its pace if it flew again
+    retired: bool = False
+    changes: PaceChanges | None = None
 
     @property
     def tail_number(self) -> str:
@@ -61,6 +81,8 @@ class Outlook:
     def ahead(self, unit: Unit) -> Floats:
         """A planned sortie lasts as long as its mission type usually does."""
         usual = self.step[UNITS.index(unit)]
+        if unit == "days" and self.changes:
+            return self.changes.days_to_fly(self.steps * usual)
         if unit != "hours" or not len(self.planned):
             return self.steps * usual
         hours = self.planned @ self.mission_hours if self.planned.ndim == 2 else self.mission_hours[self.planned]

@@ -85,7 +85,7 @@ def _shape_and_scale(law: Law, subject: Subjects) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True, eq=False)
 class Description:
-    """`drawn` and `estimates` are the modes of `fits` with many draws and with one; without the latter, medians serve."""
+    """`drawn` has the modes of `fits` with many draws. `estimates` has them with one; without it, medians serve."""
 
     observed: Observed
     fits: Sequence[ModeFit]

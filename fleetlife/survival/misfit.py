@@ -42,7 +42,7 @@ class Bands:
 
 
 def _cumulative_hazards(fit: Fit) -> tuple[Floats, Floats]:
-    """Each span's at its entry and its end. A fault found at an inspection ends it where it is expected to have begun."""
+    """Each span's at its entry and its end. A fault found at an inspection ends it where it probably began."""
     likelihood = fit.likelihood
     at_entry = np.zeros(len(likelihood.observed))
     for law, (form, design) in enumerate(zip(fit.forms, likelihood.designs, strict=True)):

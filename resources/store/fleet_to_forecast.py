@@ -10,7 +10,7 @@ import pandas as pd
 
 import sql
 from fleetlife.arrays import Floats
-from fleetlife.flying.outlook import ForecastOptions, Outlook, step_size
+from fleetlife.flying.outlook import ForecastOptions, Outlook, PaceChanges, step_size
 from fleetlife.forecasting.layers import LayeredForecaster
 from fleetlife.forecasting.parts import FleetToForecast
 from fleetlife.history import Unit
@@ -63,9 +63,13 @@ def load_outlooks(records: StoreRecords, installed: int, units: Mapping[str, Uni
             pace["hours_per_flight"], pace["flights_per_day"], pace["hours_per_day"], units.get(tail, "days")
         )
         # An aircraft with sorties in the plan is about to fly, whatever it has done lately.
-        idle = bool(pace.get("idle")) and not plans[tail]
+        idle = pace["idle"] and not plans[tail]
+        steady = pace["idle"] or plans[tail] or set(pace["change_paces"]) == {1}
+        changes = None if steady else PaceChanges(tuple(pace["change_days"]), tuple(pace["change_paces"]))
         types = mission_map.types if mission_map else 0
-        outlooks[tail] = Outlook(pace["tail_index"], step, flights, types, options, np.array(plans[tail]), idle)
+        outlooks[tail] = Outlook(
+            pace["tail_index"], step, flights, types, options, np.array(plans[tail]), idle, pace["retired"], changes
+        )
     return outlooks
 
 

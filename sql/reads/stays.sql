@@ -16,7 +16,7 @@ SELECT e.part_number, e.serial_number, life_index, e.tail_number, position, cond
     flights, hours, days, COLUMNS('_(at_start|since_new|since_repair|flown|passed)$'),
     next.unit AS limit_unit, cycle.unit AS cycle_unit, cycle.interval AS cycle_interval,
     -- An inferred interval is only good to a few percent, so a part just past it is due now.
-    if(next.stated OR next.remaining < -0.07 * next.interval, next.remaining, greatest(next.remaining, 1e-6)) AS limit_remaining
+    if(NOT next.stated AND next.remaining BETWEEN -0.07 * next.interval AND 0, 1e-6, next.remaining) AS limit_remaining
 FROM work.exposure AS e JOIN numbered USING (part_number, serial_number, life) JOIN work.earlier_ages USING (stay)
 JOIN work.part_settings USING (part_number) LEFT JOIN work.chapters AS c USING (part_number)
 LEFT JOIN (SELECT *, true AS installed FROM next_limits) AS l

@@ -100,7 +100,7 @@ def _counts(stays: Stays) -> Reliability:
     failed, flown = stays["failed"], stays.age_at("exit", "hours") - stays.age_at("entry", "hours")
     timed, coded = failed & np.isfinite(flown), failed & (Levels.of(stays.words("failure_code")).index >= 0)
     return Reliability(
-        ata=next(iter(Levels.of(stays.words("ata")[:1]).names), None),
+        ata=stays.chapter,
         unit=stays.unit,
         removals=int(failed.sum()),
         mtbur_hours=np.nansum(flown) / timed.sum() if timed.any() else np.nan,

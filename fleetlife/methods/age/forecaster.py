@@ -18,7 +18,7 @@ from fleetlife.survival.observed import LIFE
 class LifeStatus(Flag):
     LIMIT_FIRST = (
         "limit_first",
-        "It will probably reach its overhaul or life limit first; figures beyond that are for the part that follows it.",
+        "It will probably reach its overhaul or life limit first; later figures are for the part that follows it.",
     )
 
 
@@ -131,11 +131,14 @@ class AgeForecaster(PartForecaster):
             known &= np.isfinite(age + parts.ahead[:, column, -1])
             ages[unit, origin] = np.maximum(np.nan_to_num(age), 0)[:, None]
         ahead, subjects = np.nan_to_num(parts.ahead), self.lives[parts.life]
+        # Nobody changes parts on a retired aircraft, so not even the calendar counts there.
+        ahead[[outlook.retired and not outlook.step[0] for outlook in parts.outlook]] = 0
         young = self.min_flights - parts.age_in("flights")
         infancy = np.clip(np.nan_to_num(young / np.maximum(parts.ahead_in("flights")[:, -1], 1e-9)), 0, 1)
         if new:
             subjects = Subjects(len(parts), subjects.covariates, self.spares)
-        return Batch(subjects, ages, ahead, self._renewals(parts.life, ahead, new), infancy[:, None], known)
+        renewals = self._renewals(parts.life, ahead, new) if parts.limited else None
+        return Batch(subjects, ages, ahead, renewals, infancy[:, None], known)
 
     def _in_infancy(self, batch: Batch) -> Floats:
         """(parts, draws, 1): the hazard before min_flights, which does not count as wear-out."""

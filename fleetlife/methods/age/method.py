@@ -1,71 +1,34 @@
 """The `age` method in the engine."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fleetlife.arrays import Floats
-from fleetlife.history import Unit
-from fleetlife.methods.age.model import AgeModel, age_unit, fit_age_model
+from fleetlife.methods.age.fitting import LifeLaws, fit_life_laws
+from fleetlife.methods.age.forecaster import AgeForecaster
 from fleetlife.methods.age.settings import LifeKeys
+from fleetlife.methods.age.stays import Stays
 from fleetlife.methods.base import Candidates, FitInputs, ForecastMethod, Verdict
-from fleetlife.methods.forecasts import Forecasts, PartForecaster, Parts, flags_where
+from fleetlife.methods.forecasts import PartForecaster
 from fleetlife.status import Status
-from fleetlife.survival.other_removals import OtherRemovals, fit_other_removals
-
-_FEW_REMOVALS = 5
-_PATHS = 32
+from fleetlife.survival.pooling import PooledPrior, pooled_priors
 
 
-@dataclass(frozen=True)
-class LifeLaws:
-    wear_out: AgeModel | None
-    other: OtherRemovals
-
-
-class AgeForecaster(PartForecaster):
-    def __init__(self, laws: LifeLaws) -> None:
-        self.laws = laws
-        self.unit: Unit = laws.other.unit
-
-    def forecast(self, parts: Parts) -> Forecasts:
-        if (model := self.laws.wear_out) is None:
-            return Forecasts.none(parts, Status.NO_EVIDENCE)
-        ages = parts.age_in(self.unit)[:, None] + parts.ahead_in(self.unit)
-        known = np.isfinite(ages).all(axis=1)
-        draws = np.argsort(model.draws.location)[
-            ((np.arange(_PATHS) + 0.5) / _PATHS * len(model.draws.location)).astype(int)
-        ]
-        log_ages = np.log(np.maximum(np.nan_to_num(ages), 1e-300))[:, None]
-        hazard = np.exp(
-            np.minimum((log_ages - model.draws.location[draws, None]) / model.draws.spread[draws, None], 600)
-        )
-        survival = np.exp(hazard[..., :1] - hazard)
-        past_median = survival.mean(axis=1) <= 0.5
-        doubts = {
-            Status.AGE_UNKNOWN: ~known,
-            Status.PRIOR_ONLY: not model.removals,
-            Status.TOO_FEW_REMOVALS: 0 < model.removals < _FEW_REMOVALS,
-            Status.BEYOND_EXPERIENCE: ages[:, 0] > model.oldest_removal,
-            Status.EXTRAPOLATED: known & ~(past_median & (ages <= model.oldest_life)).any(axis=1),
-        }
-        return Forecasts(survival, known, flags_where(len(parts), doubts))
-
-    def forecast_new(self, parts: Parts) -> Forecasts:
-        return self.forecast(parts)
-
-    def other_causes(self, parts: Parts) -> Floats:
-        return np.array(
-            [self.laws.other.survival(age, outlook) for age, outlook in zip(parts.age, parts.outlook, strict=True)]
-        )
+def stays_of(inputs: FitInputs) -> Stays:
+    return Stays(inputs.records.table("stays", inputs.part_number), inputs.held_out)
 
 
 class Age(ForecastMethod[LifeLaws]):
-    """For each part number, a censored Weibull law of wear-out by age, and the rates of other removals."""
+    """For each part number, a hazard model of all its unscheduled removals, and what that model found."""
 
     name = "age"
     model = LifeLaws
     settings = LifeKeys
+
+    def __init__(
+        self, priors: Mapping[str, PooledPrior] | None = None, stays: Mapping[str, Stays] | None = None
+    ) -> None:
+        self._priors, self._stays = priors or {}, stays or {}
 
     @property
     def asset(self) -> str:
@@ -73,23 +36,29 @@ class Age(ForecastMethod[LifeLaws]):
 
     @staticmethod
     def judge(candidates: Candidates) -> Verdict:
-        model = candidates.models["age"].wear_out
-        if model is None:
-            return Verdict("No wear-out removal of known age, and no prior in the settings.", "age")
-        if not model.removals:
-            return Verdict("No wear-out removal yet, so the stated prior stands in (Weibayes).", "age")
-        return Verdict(f"A life law from {model.removals} wear-out removal(s).", "age")
+        model: LifeLaws = candidates.models["age"]
+        if not model.modes:
+            reason = "No removal of known age, no prior in the settings, and too few other part numbers to learn from."
+        elif Status.PRIOR_ONLY in model.flags:
+            reason = "No wear-out removal yet, so the stated prior stands in (Weibayes)."
+        else:
+            borrowed = ", and from the fleet's other part numbers" if model.reliability.borrowed else ""
+            reason = f"A life law from {model.reliability.removals} unscheduled removal(s){borrowed}."
+        return Verdict(reason, "age")
 
     def tried(self, inputs: FitInputs) -> bool:
         return True
 
+    def prepare(self, fleet: Sequence[FitInputs]) -> "Age":
+        """With each part number's prior, learnt from them all."""
+        stays = {inputs.part_number: stays_of(inputs) for inputs in fleet}
+        chapters = {name: own.chapter for name, own in stays.items() if own.chapter}
+        return Age(pooled_priors({name: own.for_pooling() for name, own in stays.items()}, chapters), stays)
+
     def fit(self, inputs: FitInputs, rng: np.random.Generator) -> LifeLaws:
-        lives = inputs.records.lives(inputs.part_number)[np.flatnonzero(inputs.learn_from)]
-        prior = inputs.settings.prior_law
-        unit = "hours" if prior else age_unit(lives)
-        return LifeLaws(
-            fit_age_model(lives, unit, rng, prior), fit_other_removals(lives, unit, inputs.settings.min_flights)
-        )
+        name = inputs.part_number
+        stays = self._stays[name] if name in self._stays and not inputs.held_out else stays_of(inputs)
+        return fit_life_laws(stays, self._priors.get(name, PooledPrior()), inputs.settings.prior_law, rng)
 
     def forecaster(self, model: LifeLaws, inputs: FitInputs) -> PartForecaster:
-        return AgeForecaster(model)
+        return AgeForecaster(model, stays_of(inputs))

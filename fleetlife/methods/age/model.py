@@ -25,6 +25,13 @@ class AgeModel:
     oldest_removal: float
     oldest_life: float
 
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The law, its 90% posterior bounds, and the lives behind it."""
+        bounds = np.quantile([1 / self.draws.spread, np.exp(self.draws.location)], [0.05, 0.95], axis=1).T.ravel()
+        named = dict(zip(("shape_p05", "shape_p95", "scale_p05", "scale_p95"), bounds, strict=True))
+        return vars(self.fit) | named | {"wear_out_removals": self.removals, "censored_lives": self.censored}
+
 
 def age_unit(lives: Lives) -> Unit:
     """Hours where the records give them for half of the lives, else flights, else calendar days."""

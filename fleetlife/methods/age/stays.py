@@ -1,7 +1,7 @@
 """A part number's rows of `reads/stays.sql`, as the hazard model takes them."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -42,10 +42,10 @@ def _typed(values: list[str | None]) -> NDArray[Any]:
 
 
 class Stays:
-    """Columns are arrays with a value for each stay."""
+    """Columns are arrays with a value for each stay. Nothing is learnt from the lives that are `held_out`."""
 
-    def __init__(self, table: pd.DataFrame) -> None:
-        self._table = table
+    def __init__(self, table: pd.DataFrame, held_out: Sequence[int] = ()) -> None:
+        self._table, self._held_out = table, held_out
         self._columns: dict[str, NDArray[Any]] = {}
 
     def __len__(self) -> int:
@@ -59,6 +59,10 @@ class Stays:
     def words(self, name: str) -> NDArray[Any]:
         """A column of text may have come without a type, if it is all NULL."""
         return self[name] if self[name].dtype.kind == "O" else np.full(len(self), None)
+
+    @property
+    def chapter(self) -> str | None:
+        return next(iter(Levels.of(self.words("ata")[:1]).names), None)
 
     @cached_property
     def last_of_each_life(self) -> Ints:
@@ -89,7 +93,7 @@ class Stays:
     def seen(self) -> Bools:
         """The stays of known age that the removal log saw."""
         covered = (self["exit_passed"] > self["entry_passed"]) | self["failed"]
-        return covered & np.isfinite(self.age_at("exit", self.unit))
+        return covered & np.isfinite(self.age_at("exit", self.unit)) & ~np.isin(self["life_index"], self._held_out)
 
     @cached_property
     def dates_are_real(self) -> bool:

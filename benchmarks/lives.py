@@ -1,0 +1,45 @@
+"""Forecasts from records alone against the true model, in the situations that real fleets are in.
+
+python -m benchmarks.lives [SEEDS [FIRST_SEED [FLEET ...]]]
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from assets.forecasts.parts import part_rul
+from fleetlife.simulation.lives import Situation
+from tests.support.fleets import run_in_memory
+from tests.support.lives import score_parts, situations, summarise, write_lives
+
+
+def run(situation: Situation, rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each installed part's scores, and the differences that the models report."""
+    with tempfile.TemporaryDirectory() as folder:
+        simulated = write_lives(Path(folder), situation, rng)
+        with run_in_memory(Path(folder), part_rul) as store:
+            curves = store.frame("SELECT part_number, serial_number, days_ahead, risk_all_causes FROM part_risk")
+            findings = store.frame("FROM life_findings WHERE kind NOT IN ('pattern', 'borrowed')")
+    return score_parts(simulated, curves), findings
+
+
+def main(seeds: int = 5, first_seed: int = 0, *fleets: str) -> None:
+    scores, findings = [], []
+    for seed in range(first_seed, first_seed + seeds):
+        for name, situation in situations(np.random.default_rng(seed)).items():
+            if name in fleets or not fleets:
+                scored, found = run(situation, np.random.default_rng([seed, *name.encode()]))
+                scores.append(scored)
+                findings.append(found)
+    found = pd.concat(findings).astype({"kind": str, "subject": object}).fillna({"subject": ""})
+    named = (found["kind"] + " " + found["subject"]).groupby(found["part_number"].str.rstrip("-0123456789"))
+    table = summarise(pd.concat(scores)).round(3)
+    table["findings"] = named.agg(lambda kinds: ", ".join(f"{k} x{n}" for k, n in kinds.value_counts().items()))
+    print(table.fillna("").to_string())
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:3]), *sys.argv[3:])
