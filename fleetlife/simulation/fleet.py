@@ -1,12 +1,12 @@
 """A whole simulated fleet: its records as an operator would keep them, and the truth behind them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from fleetlife.arrays import Bools, Floats
-from fleetlife.simulation.flying import MISSIONS, Habits, Sorties, fly, unrelated_signals
+from fleetlife.simulation.flying import MISSIONS, Habits, Sorties, fly, side_loads, strain_cycles, unrelated_signals
 from fleetlife.simulation.maintenance import Maintenance
 from fleetlife.simulation.scenario import Scenario
 from fleetlife.simulation.thresholds import threshold_law
@@ -28,9 +28,11 @@ class SimulatedFleet:
     removals: pd.DataFrame
     flight_hours: pd.DataFrame
     # A row an installed part: its wear and threshold, the flights it will truly last against wear-out
-    # (`flights_left`), and the quantiles of a forecaster who knows everything but the threshold and the future.
+    # (`flights_left`), and the quantiles of a forecaster who knows everything but the threshold and the future, with
+    # the draws that they come from (`possible_flights_left`).
     truth: pd.DataFrame
-    # Of shape (days, aircraft), for running the same flying under other maintenance. Wear is by part number.
+    # Of shape (days, aircraft), for running the same flying under other maintenance. Wear is by part number,
+    # and has a third axis where it differs by position.
     flies: Bools
     hours: Floats
     wear: dict[str, Floats]
@@ -47,15 +49,48 @@ def _wear(sorties: Sorties, scenario: Scenario) -> dict[str, Floats]:
         "hours": 1.0,
     }
     return {
-        ACTUATOR: rates[scenario.wear] * sorties.hours,
+        ACTUATOR: rates.get(scenario.wear, work) * sorties.hours,
         "PCV": signals["bleed_pressure"].var(axis=-1) * sorties.hours,
         "TCV": sorties.hours,
     }
 
 
+def _with_own_loads(sorties: Sorties, scenario: Scenario, rng: np.random.Generator) -> tuple[Sorties, Floats]:
+    """The sorties with the signals of sided or fatigue wear, and the wear that these do."""
+    if scenario.wear == "sides":
+        signals = side_loads(sorties, rng.normal(0, 0.15, scenario.aircraft), rng)
+        wear = np.stack([load.var(axis=-1) * sorties.hours for load in signals.values()], axis=-1)
+    else:
+        strain, wear = strain_cycles(sorties, rng.lognormal(0, 0.3, scenario.aircraft), rng)
+        signals = {"strain": strain}
+    return replace(sorties, signals=sorties.signals | signals), wear
+
+
+def _past_and_future(
+    scenario: Scenario, rng: np.random.Generator
+) -> tuple[Sorties, Bools, dict[str, Floats], dict[str, Floats]]:
+    """The sorties, the days on which each aircraft flies, and each part number's wear in them and in days to come."""
+    habits, days = Habits.drawn(scenario.aircraft, rng), scenario.days
+    if scenario.moved_share:
+        sorties = fly(habits, days - scenario.moved_days_ago, rng)
+        habits = habits.moved(scenario.moved_share, rng)
+        sorties = sorties.then(fly(habits, scenario.moved_days_ago, rng))
+    else:
+        sorties = fly(habits, days, rng)
+    flies = rng.random(sorties.hours.shape) < _FLYING_DAYS
+    future = fly(habits, _FUTURE_SORTIES, rng)
+    wear, future_wear = _wear(sorties, scenario), _wear(future, scenario)
+    if scenario.wear in ("sides", "fatigue"):
+        both, own_wear = _with_own_loads(sorties.then(future), scenario, rng)
+        sorties = replace(sorties, signals={name: samples[:days] for name, samples in both.signals.items()})
+        wear[ACTUATOR], future_wear[ACTUATOR] = own_wear[:days], own_wear[days:]
+    return sorties, flies, wear, future_wear
+
+
 def _part_numbers(scenario: Scenario) -> dict[str, tuple[tuple[str, ...], float]]:
     """Positions and mean life in flights."""
-    parts = {ACTUATOR: (tuple(f"STAB{n + 1}" for n in range(scenario.actuators)), scenario.life_flights)}
+    numbered = tuple(f"STAB{number + 1}" for number in range(scenario.actuators))
+    parts = {ACTUATOR: (("LH", "RH") if scenario.wear == "sides" else numbered, scenario.life_flights)}
     valves = {"PCV": (("PCV1", "PCV2"), 260.0), "TCV": (("TCV1", "TCV2"), 300.0)}
     return parts | valves if scenario.ecs else parts
 
@@ -64,17 +99,19 @@ def _truth(shop: Maintenance, future_wear: Floats, rng: np.random.Generator) -> 
     law = threshold_law(shop.scenario)
     rows = []
     for tail in range(future_wear.shape[1]):
-        flights = int(1.3 * law.isf(1e-6) / future_wear[:, tail].mean()) + 20
+        wear = future_wear[:, tail]
+        flights = int(1.3 * law.isf(1e-6) / wear.mean(axis=0).min()) + 20
         # Path 0 is what will happen; the others are what might.
-        paths = np.cumsum(rng.choice(future_wear[:, tail], (1 + _TRUE_PATHS, flights)), axis=1)
+        sorties = rng.choice(len(wear), (1 + _TRUE_PATHS, flights))
         for position in shop.positions:
+            paths = np.cumsum(shop.felt(wear, position)[sorties], axis=1)
             serial = shop.fitted[tail, position][0]
             thresholds = np.r_[serial.threshold, law.isf(law.sf(serial.wear) * rng.random(_TRUE_PATHS))]
             left = (serial.wear + paths < thresholds[:, None]).sum(axis=1) + 1
             quantiles = np.quantile(left[1:], [0.05, 0.5, 0.95], method="inverted_cdf")
             rows.append(
                 {"part_number": shop.part_number, "serial_number": serial.name, "wear": serial.wear}
-                | {"threshold": serial.threshold, "flights_left": left[0]}
+                | {"threshold": serial.threshold, "flights_left": left[0], "possible_flights_left": left[1:]}
                 | dict(zip(("flights_p05", "flights_p50", "flights_p95"), quantiles, strict=True))
             )
     return rows
@@ -104,10 +141,7 @@ def shop_records(shops: list[Maintenance], tails: np.ndarray) -> tuple[pd.DataFr
 def simulate_fleet(scenario: Scenario, rng: np.random.Generator) -> SimulatedFleet:
     """Three squadrons fly different missions; parts wear, fail, are repaired, wait on the shelf and change aircraft."""
     tails = np.array([f"T{number + 1:02d}" for number in range(scenario.aircraft)])
-    habits = Habits.drawn(scenario.aircraft, rng)
-    sorties = fly(habits, scenario.days, rng)
-    flies = rng.random(sorties.hours.shape) < _FLYING_DAYS
-    wear, future_wear = _wear(sorties, scenario), _wear(fly(habits, _FUTURE_SORTIES, rng), scenario)
+    sorties, flies, wear, future_wear = _past_and_future(scenario, rng)
     shops, truth = [], []
     for part_number, (positions, life) in _part_numbers(scenario).items():
         unit = life * wear[part_number].mean()

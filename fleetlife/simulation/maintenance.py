@@ -12,7 +12,6 @@ from fleetlife.simulation.thresholds import threshold_law
 FOREIGN_OBJECT_CODE = "FOD"
 _FOREIGN_OBJECT_A_FLIGHT = 2e-4
 _PLANNED_A_FLIGHT = 3e-4
-_CANNIBALISED_A_DAY = 8e-4  # for each position
 
 
 @dataclass
@@ -41,10 +40,10 @@ class Maintenance:
     bought: int = 0
 
     def run(self, flies: Bools, hours: Floats, wear: Floats) -> None:
-        """All three have shape (days, aircraft)."""
+        """All three have shape (days, aircraft). `wear` may add an axis of positions."""
         for tail in range(flies.shape[1]):
             for position in self.positions:
-                self._fit_first((tail, position), wear[:, tail].mean(), hours[:, tail].mean())
+                self._fit_first((tail, position), self.felt(wear[:, tail], position).mean(), hours[:, tail].mean())
         for day in range(len(flies)):
             self.pass_day(day, flies[day], hours[day], wear[day])
 
@@ -52,9 +51,13 @@ class Maintenance:
         slots = list(self.fitted)
         for slot, luck in zip(slots, self.rng.random(len(slots)), strict=True):
             if flies[slot[0]]:
-                self._fly(slot, day, hours[slot[0]], wear[slot[0]], luck)
-        if self.rng.random() < _CANNIBALISED_A_DAY * len(slots):
+                self._fly(slot, day, hours[slot[0]], self.felt(wear, slot[1])[slot[0]], luck)
+        if self.rng.random() < self.scenario.swaps_a_day * len(slots):
             self._swap(slots[self.rng.integers(len(slots))], slots[self.rng.integers(len(slots))], day)
+
+    def felt(self, wear: Floats, position: str) -> Floats:
+        """That position's column, where `wear` has one for each."""
+        return wear[:, self.positions.index(position)] if wear.ndim == 2 else wear
 
     def replace(self, slot: tuple[int, str], day: int) -> Serial:
         """Scrap a part that has not failed, and fit a new one."""
@@ -121,7 +124,7 @@ class Maintenance:
             row = {"part_number": self.part_number, "serial_number": serial.name, "removed": day, "failure_code": code}
             self.removals.append(row)
             self._renew(serial)
-        spare = next((each for each in self.shelf if each.ready_on_day <= day), None)
+        spare = next((waiting for waiting in self.shelf if waiting.ready_on_day <= day), None)
         if spare:
             self.shelf.remove(spare)
         self.shelf.append(serial)
