@@ -10,6 +10,7 @@ from fleetlife.settings import Finite, Section
 class Threshold(Section):
     mean: Finite
     sd: Finite = Field(0, ge=0)
+    direction: Literal["rising", "falling"] | None = None
 
 
 class FromHums(Section):
