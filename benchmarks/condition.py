@@ -14,13 +14,9 @@ from assets.forecasts.parts import part_rul
 from assets.stage import run_through
 from examples import cmapss, degradation
 from fleetlife.evaluation import metrics
-from fleetlife.evaluation.scoring import LEVELS
-from fleetlife.flying.horizon import step_grid, time_to_risk
-from fleetlife.methods.condition.series import Readings, Series
-from fleetlife.methods.trend.model import fit_trend
-from fleetlife.methods.vibration.model import CRITICAL, fit_baseline
 from resources.fleet import open_fleet
 from resources.outputs.warehouse import WAREHOUSE
+from tests.support.readings import false_alarms, linear_drift
 
 _CAP = 125
 
@@ -95,29 +91,6 @@ def real_degradation(data: Path, scratch: Path) -> None:
                     f"{rows['status'].mode()[0]}",
                     flush=True,
                 )
-
-
-def linear_drift(parts: int, rng: np.random.Generator) -> tuple[float, float]:
-    """Median relative error and coverage, past half of lives of 60 to 200 readings, with noise 0.02."""
-    ahead, found = step_grid(5000), []
-    for life, threshold in zip(rng.uniform(60, 200, parts), rng.normal(0.975, 0.008, parts), strict=True):
-        age = np.arange(1, int(life * rng.uniform(0.5, 0.95)) + 1.0)
-        series = Series.of(age, threshold * age / life + rng.normal(0, 0.02, len(age)))
-        model = fit_trend(
-            Readings("flights", ("index",), [series], age[-1:], np.zeros(1, bool)), rng, threshold=(0.975, 0.008)
-        )
-        survival = model.survival(series, ahead, rng).survival
-        assert survival is not None
-        found.append([life - age[-1], *time_to_risk(ahead, 1 - survival[0], LEVELS)])
-    true, low, median, high = np.array(found).T
-    return float(np.median(np.abs(median / true - 1))), metrics.interval_coverage(low, high, true)
-
-
-def false_alarms(design: float, offset_share: float, draws: int, rng: np.random.Generator) -> float:
-    """The share of healthy acquisitions over the critical value: four correlated mixes of Rayleigh indicators."""
-    mixing = np.triu(rng.uniform(0.3, 1, (4, 4)))
-    baseline = fit_baseline(rng.rayleigh(1, (100_000, 4)) @ mixing * [1, 10, 0.1, 5], design, offset_share)
-    return float((baseline.health_index(rng.rayleigh(1, (draws, 4)) @ mixing * [1, 10, 0.1, 5]) > CRITICAL).mean())
 
 
 def simulated(data: Path, scratch: Path) -> None:

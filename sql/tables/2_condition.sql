@@ -62,9 +62,15 @@ CREATE TABLE health_history (
     level DOUBLE, -- The same, filtered.
     slope DOUBLE, -- The level's change in one unit of age.
     threshold DOUBLE, -- The level at which the part fails.
-    health_index DOUBLE, -- The level on a scale that ends at 1 with failure.
+    warning_level DOUBLE, -- The level at which a warning is raised; NULL where the method has none.
+    health_index DOUBLE, -- The level on a scale that ends at 1 with failure; for vibration, with maintenance due.
+    fleet_index DOUBLE, -- For vibration: the acquisition's index against the healthy fleet.
+    own_index DOUBLE, -- For vibration: its index against the part's own first acquisitions. The higher is observed.
+    warning_index DOUBLE, -- For vibration: the health index, held under 0.75 while an alerting time is not yet reached.
+    damaged BOOLEAN, -- For vibration: damage has set in. Only then is there a remaining life.
+    projected_index DOUBLE, -- For vibration: the index after the alerting time, or 100 units of age; it stops at 1.
     remaining DOUBLE, -- Remaining life in that unit: by Paris's law for vibration, the median for learned.
-    remaining_filtered DOUBLE, -- For vibration: the same through the α-β-γ tracker.
+    remaining_filtered DOUBLE, -- For vibration: the on-board tracker's, through its α-β-γ filter.
     remaining_low DOUBLE, -- For vibration, at 10% more load; for learned, the 5% quantile.
     remaining_high DOUBLE, -- For vibration, at 10% less load; for learned, the 95% quantile.
     valid BOOLEAN, -- For vibration: the remaining life passes the validity rule.

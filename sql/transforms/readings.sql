@@ -13,7 +13,7 @@ WITH filed AS (
     JOIN flight_moments AS m ON m.flight_id = f.flight_id AND upper(m.signal) = h.signal
 ), once AS (
     -- Of files that repeat a reading, the last by name counts.
-    SELECT part_number, serial_number, measured_at, hours, flights, replace(upper(indicator), ' ', '_') AS folded,
+    SELECT part_number, serial_number, measured_at, hours, flights, indicator_key(indicator) AS folded,
         min(indicator) AS indicator, path, min(line) AS line, if(count(*) = 1, min(value), median(value)) AS value
     FROM (FROM filed UNION ALL BY NAME FROM flown) WHERE value IS NOT NULL GROUP BY 1, 2, 3, 4, 5, 6, 8
     QUALIFY path = max(path) OVER (PARTITION BY part_number, serial_number, measured_at, hours, flights, folded)

@@ -23,7 +23,7 @@ _LAWS = [  # form, that number's prior mean and standard deviation over the wind
     # Narrow laws, because faults mostly share one: the clear faults then steady the noisy ones.
     *((_PROPORTIONAL, e_folds, 0.3 * e_folds, 0.5 / 6) for e_folds in np.geomspace(0.3, 4, 6)),
 ]
-_FORM, _MEAN, _SPREAD, _LAW_PRIOR = (np.array(each) for each in zip(*_LAWS, strict=True))
+_FORM, _MEAN, _SPREAD, _LAW_PRIOR = (np.array(column) for column in zip(*_LAWS, strict=True))
 _STILL = 0
 _SHARED_LAW = 0.9
 
@@ -61,10 +61,10 @@ def identify_growth(window: Window, nominal: Floats, particles: int, rng: np.ran
     drawn, form, model = (fault, kept, pace), _FORM[law], models[fault, kept]
     mean, narrowing, left = _posterior(forms[:, form, fault, kept, pace], _MEAN[law], _SPREAD[law])
     widening = np.sqrt(left / rng.chisquare(fit.freedom, law.shape))
-    first, second, third = widening * rng.normal(size=(3, *law.shape))
-    number = mean + first * _SPREAD[law] / np.sqrt(narrowing)
+    number_error, constant_error, state_error = widening * rng.normal(size=(3, *law.shape))
+    number = mean + number_error * _SPREAD[law] / np.sqrt(narrowing)
     precision = fit.bb[drawn] + _ANY_RISE**-2
-    any_b = (fit.by[drawn] - fit.ab[drawn] * number) / precision + second / np.sqrt(precision)
+    any_b = (fit.by[drawn] - fit.ab[drawn] * number) / precision + constant_error / np.sqrt(precision)
     a, b = np.where(form == _LINEAR, 0, number), np.choose(form, [number, any_b, number * offsets])
 
     # The inputs' coefficients and the observer's correction are both linear in the steps that a and b leave.
@@ -81,7 +81,7 @@ def identify_growth(window: Window, nominal: Floats, particles: int, rng: np.ran
     jitter = np.einsum("pfij,pfj->pfi", noise.input_spread[model], rng.normal(size=linear[..., :-1].shape))
     inputs = linear[..., :-1] + (widening * error)[..., None] * jitter
     return Growth(
-        state=observed + third * error * np.sqrt(noise.state_variance[model]),
+        state=observed + state_error * error * np.sqrt(noise.state_variance[model]),
         diagonal=a * paces.now[pace],
         constant=b * paces.now[pace],
         conditions=inputs[..., : len(window.condition_integrals)],
@@ -105,7 +105,11 @@ def _likely_noise(window: Window, noise: NoiseModels) -> Ints:
 
 
 def _forms(fit: Regression, offsets: Floats) -> Floats:
-    """Each form as a regression on one number x: Σxx, Σxy, Σyy, and the narrowing of any other number's prior."""
+    """Each form of law as a regression of the steps y on one column x, as (statistics, forms, faults, models, paces).
+
+    The statistics are Σxx, Σxy, Σyy, and the factor by which the readings narrow the prior of a number that the form
+    leaves free. For `_ANY` that is b, which is integrated out here.
+    """
     offset, precision = offsets[:, None, None], fit.bb + _ANY_RISE**-2
     lean, pull, one = fit.ab / precision, fit.by / precision, np.ones_like(fit.bb)
     return np.array(
@@ -120,10 +124,11 @@ def _forms(fit: Regression, offsets: Floats) -> Floats:
 
 def _posterior(form: Floats, mean: Floats, spread: Floats) -> tuple[Floats, Floats, Floats]:
     """The number's posterior mean, its prior variance over its posterior one, and the sum of squares left."""
-    xx, xy, yy = form[:3]
-    pull, narrowing = xy - mean * xx, 1 + spread**2 * xx
+    # Bayesian regression through the origin, on the statistics of `_forms`, from a normal prior.
+    column_squares, products, step_squares, _ = form
+    pull, narrowing = products - mean * column_squares, 1 + spread**2 * column_squares
     move = spread**2 * pull / narrowing
-    return mean + move, narrowing, np.maximum(yy - mean * (xy + pull) - move * pull, 1)
+    return mean + move, narrowing, np.maximum(step_squares - mean * (products + pull) - move * pull, 1)
 
 
 def _evidence(fit: Regression, forms: Floats, laws: slice) -> Floats:

@@ -22,7 +22,7 @@ class Network:
     def of(cls, regressor: Any) -> "Network":
         """From a fitted `MLPRegressor`."""
         (hidden, output), (hidden_bias, output_bias) = regressor.coefs_, regressor.intercepts_
-        return cls(*(np.array(each, float) for each in (hidden, hidden_bias, output, output_bias)))
+        return cls(*(np.array(layer, float) for layer in (hidden, hidden_bias, output, output_bias)))
 
     def __call__(self, inputs: Floats) -> Floats:
         return np.tanh(inputs @ self.hidden_weights + self.hidden_bias) @ self.output_weights + self.output_bias

@@ -6,7 +6,7 @@ Each is known up to a variance, that of one reading.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import eigh
+import scipy
 
 from fleetlife.arrays import Floats, Ints
 from fleetlife.methods.adaptive.window import Window
@@ -77,7 +77,7 @@ def _precisions(window: Window, wander: Floats) -> tuple[Floats, Floats]:
     widths = np.minimum(np.append(steps, np.inf), np.append(np.inf, steps))
     walk = np.diag(steps) - difference * (widths * (1 - 1 / counts**2) / 6) @ difference.T
     # One basis makes both covariances diagonal.
-    shares, basis = eigh(walk, difference / counts @ difference.T, check_finite=False)
+    shares, basis = scipy.linalg.eigh(walk, difference / counts @ difference.T, check_finite=False)
     variances = 1 + wander[:, None] * shares
     return basis / variances[:, None] @ basis.T, np.log(variances).sum(axis=1)
 

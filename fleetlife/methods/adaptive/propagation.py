@@ -53,7 +53,7 @@ def remaining_life(
     `doubt` is the standard deviation, by fault, of a lasting error in the readings or in the boundary of `fails`.
     """
     ages, faults, conditions = _checked(ages, faults, conditions)
-    if particles < 1 or not all(each is None or 0 < each < np.inf for each in (horizon, window)):
+    if particles < 1 or not all(span is None or 0 < span < np.inf for span in (horizon, window)):
         raise ValueError("particles, horizon and window must be positive and finite")
     read = np.asarray(np.isfinite(faults).any(axis=0))
     seen = window_of(ages, faults[:, read], conditions, window) if read.any() else None
@@ -92,10 +92,11 @@ def _checked(ages: Floats, faults: Floats, conditions: Floats | None) -> tuple[F
     if ages.ndim != 1 or not np.isfinite(ages).all() or (np.diff(ages) < 0).any():
         raise ValueError("ages must be finite and must not fall")
     tables = [
-        np.asarray(each, float) for each in (faults, np.empty((len(ages), 0)) if conditions is None else conditions)
+        np.asarray(faults, float),
+        np.empty((len(ages), 0)) if conditions is None else np.asarray(conditions, float),
     ]
-    tables = [each[:, None] if each.ndim == 1 else each for each in tables]
-    if any(each.ndim != 2 or len(each) != len(ages) for each in tables):
+    tables = [table[:, None] if table.ndim == 1 else table for table in tables]
+    if any(table.ndim != 2 or len(table) != len(ages) for table in tables):
         raise ValueError(f"faults and conditions must each have a row for each of the {len(ages)} ages")
     return ages, tables[0], tables[1]
 

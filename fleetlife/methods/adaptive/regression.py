@@ -42,7 +42,10 @@ class Paces:
 
 @dataclass(frozen=True)
 class Regression:
-    """The normal equations of a fault's steps, y, on ∫ k dt (a) and on time (b). Each is (faults, models, paces)."""
+    """The normal equations of a fault's steps, y, on ∫ k dt (a) and on time (b). Each is (faults, models, paces).
+
+    A name is the two columns whose products it sums, weighed by the noise's precision: `ay` is Σ a · y.
+    """
 
     aa: Floats
     ab: Floats
@@ -79,5 +82,5 @@ def regress(window: Window, noise: NoiseModels, models: Ints, paces: Paces) -> R
     left = yy - by**2 / bb - (ay - ab * by / bb) ** 2 / (aa - ab**2 / bb + 1e-9 * bb)
     variance = np.maximum(left / (freedom - 2), _LEAST_VARIANCE)
     log_weight = noise.log_weight[models, None] - extra / 2 * np.log(inflation) - freedom / 2 * np.log(variance)
-    aa, ab, bb, ay, by, yy = (each / variance for each in (aa, ab, bb, ay, by, yy))
+    aa, ab, bb, ay, by, yy = (total / variance for total in (aa, ab, bb, ay, by, yy))
     return Regression(aa, ab, bb, ay, by, yy, variance, log_weight, freedom)

@@ -9,8 +9,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy.optimize import minimize
-from scipy.special import expit
+import scipy
 
 from fleetlife.arrays import Bools, Floats, Ints
 
@@ -69,7 +68,7 @@ def learn_quadrics(faults: Floats, failed: Bools, rng: np.random.Generator) -> F
         # The floors keep denormal numbers, which are slow, out of the products.
         odds = np.exp(np.maximum(heights - top, -30))
         margin = sign * (top + np.log(odds.sum(axis=0)))
-        slopes = odds * (-sign * expit(np.maximum(-margin, -30)) / odds.sum(axis=0))
+        slopes = odds * (-sign * scipy.special.expit(np.maximum(-margin, -30)) / odds.sum(axis=0))
         sizes = np.sqrt(weights**2 + 0.01)
         value = np.logaddexp(0, -margin).sum(dtype=float) + (penalty * sizes).sum()
         return float(value), (slopes @ terms.T + penalty * weights / sizes).ravel()
@@ -77,7 +76,8 @@ def learn_quadrics(faults: Floats, failed: Bools, rng: np.random.Generator) -> F
     starts = np.zeros((_SCORES, _QUADRICS, len(terms)))
     starts[..., 0], starts[..., 1 : 1 + faults.shape[1]] = -3, rng.normal(size=(_SCORES, _QUADRICS, faults.shape[1]))
     fits = [
-        minimize(loss, each.ravel(), jac=True, method="L-BFGS-B", options={"maxiter": _ITERATIONS}) for each in starts
+        scipy.optimize.minimize(loss, start.ravel(), jac=True, method="L-BFGS-B", options={"maxiter": _ITERATIONS})
+        for start in starts
     ]
     return np.array([fit.x for fit in fits]).reshape(starts.shape)
 

@@ -66,8 +66,8 @@ def window_of(ages: Floats, faults: Floats, conditions: Floats, length: float | 
     condition_scale = np.where(conditions.std(axis=0) > 1e-12 * np.abs(usual), conditions.std(axis=0), np.inf)
     exposure = (exposure - times[:, None] * mean_condition) / condition_scale
 
-    def binned(each: Floats) -> Floats:
-        return np.add.reduceat(each, starts).T / counts
+    def binned(rows: Floats) -> Floats:
+        return np.add.reduceat(rows, starts).T / counts
 
     return Window(
         span=span,

@@ -1,6 +1,6 @@
 """Health readings as arrays, and what every condition-based method makes of them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from fleetlife.arrays import Floats, Ints
 from fleetlife.flying.outlook import Outlook
 from fleetlife.history import UNITS, Unit
+from fleetlife.methods.condition.names import indicator_key
 from fleetlife.methods.prediction import Prediction
 
 FEWEST_READINGS = 5
@@ -21,6 +22,14 @@ Parameter = tuple[str | None, str, float]  # what it is of, its name and its val
 
 class TooLittleData(ValueError):
     """A model cannot be fitted. The message says what it lacks."""
+
+
+def place_of(name: str, names: Sequence[str], setting: str) -> int:
+    """Where the indicator or condition that a setting names stands among `names`, however it is spelt."""
+    keys = [indicator_key(known) for known in names]
+    if indicator_key(name) not in keys:
+        raise TooLittleData(f"`{setting}` names {name!r}, but its readings have only {list(names)}")
+    return keys.index(indicator_key(name))
 
 
 @dataclass(frozen=True)
@@ -75,6 +84,7 @@ class Readings:
     end: Floats
     wore_out: np.ndarray
     entry: Floats = field(default_factory=lambda: np.zeros(0))  # the age at which the records begin
+    conditions: tuple[str, ...] = ()  # the names of the operating conditions
 
     def __post_init__(self) -> None:
         if not len(self.entry):

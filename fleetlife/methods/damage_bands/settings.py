@@ -19,14 +19,14 @@ class BandSettings(Section):
     @model_validator(mode="after")
     def _whole(self) -> Self:
         stated = [self.mean_hours, self.sd_hours, self.indicator_sd]
-        if any(each is not None for each in stated):
+        if any(value is not None for value in stated):
             if not (self.edges and self.mean_hours and self.sd_hours and self.indicator_sd):
                 raise ValueError("stated bands need edges, mean_hours, sd_hours and indicator_sd")
             if not len(self.edges) - 1 == len(self.mean_hours) == len(self.sd_hours):
                 raise ValueError(
                     f"{len(self.edges)} edges make {len(self.edges) - 1} bands; give each a mean and an sd"
                 )
-        if any(a >= b for each in (self.edges, self.mean_hours) for a, b in itertools.pairwise(each or [])):
+        if any(low >= high for row in (self.edges, self.mean_hours) for low, high in itertools.pairwise(row or [])):
             raise ValueError("edges and mean_hours must rise")
         if self.edges and not self.edges[0] < (self.failure or self.edges[-2]) <= self.edges[-1]:
             raise ValueError("failure must lie within the edges")

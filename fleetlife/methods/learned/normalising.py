@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from fleetlife.arrays import Floats, Ints
 from fleetlife.methods.condition.series import Series, TooLittleData
@@ -61,8 +62,6 @@ def _linear_fit(conditions: Floats, values: Floats) -> tuple[Floats, Floats]:
 
 def fit_normaliser(lives: list[Series], rng: np.random.Generator) -> Normaliser:
     """From the first third of each life's readings."""
-    from scipy.cluster import vq
-
     young = [series[: max(len(series) // 3, 1)] for series in lives]
     values = np.concatenate([series.values for series in young])
     conditions = np.concatenate([series.conditions for series in young])
@@ -86,6 +85,6 @@ def fit_normaliser(lives: list[Series], rng: np.random.Generator) -> Normaliser:
     count = min(_MOST_REGIMES, len(rows) // _ROWS_A_REGIME)
     if count < 2 or (count := min(count, len(np.unique(conditions, axis=0)))) < 2:
         return single
-    several = normaliser(*vq.kmeans2(conditions, count, minit="++", rng=rng))
+    several = normaliser(*scipy.cluster.vq.kmeans2(conditions, count, minit="++", rng=rng))
     gain = 1 - several.scatter.mean(axis=0) / single.scatter[0]
     return several if gain.max() > _LEAST_GAIN else single

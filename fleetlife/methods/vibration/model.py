@@ -1,79 +1,56 @@
-"""The `vibration` method (Bechhoefer and Schlanbusch): a health index with a set false-alarm rate, and Paris's law."""
+"""The `vibration` method (Bechhoefer and Schlanbusch): a health index with a set false-alarm rate, and Paris's law.
+
+An index of 1 means that maintenance is due, not that the part has failed. Life here is the time until then.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
+from numpy.typing import ArrayLike
 
 from fleetlife.arrays import Floats
-from fleetlife.methods.condition.series import (
-    FEWEST_READINGS,
-    TOO_FEW_READINGS,
-    Health,
-    Parameter,
-    Readings,
-    Series,
-    TooLittleData,
-    survival_of_times,
-)
+from fleetlife.methods.condition.alerts import HYSTERESIS
+from fleetlife.methods.condition.cleaning import median_of_last_three
+from fleetlife.methods.condition.series import FEWEST_READINGS, TOO_FEW_READINGS, Health, Parameter, Readings, Series
 from fleetlife.methods.prediction import Prediction
-from fleetlife.methods.vibration.trackers import Tracker, TrackerSettings, alpha_beta_gains
+from fleetlife.methods.vibration.baseline import (
+    ALARM,
+    CRITICAL,
+    WARNING,
+    Baseline,
+    OwnBaseline,
+    first_acquisitions,
+    fit_baseline,
+    nakagami_threshold,
+    without_spikes,
+)
+from fleetlife.methods.vibration.damage import Damage, follow_damage, paris_life
+from fleetlife.methods.vibration.trackers import TrackerSettings, alpha_beta_gains, track_health
+from fleetlife.status import Status
 
-CRITICAL, WARNING, ALARM = 0.5, 0.75, 1.0
+__all__ = [
+    "ALARM",
+    "CRITICAL",
+    "WARNING",
+    "Baseline",
+    "VibrationModel",
+    "fit_baseline",
+    "fit_vibration",
+    "nakagami_threshold",
+    "rul_bounds",
+    "track_health",
+]
+
 LOAD_MARGIN = 0.1
-_TRACKED = ("level", "slope", "noise_variance", "rul", "filtered_rul", "valid")
+WARNING_RISE = 2**0.5  # of an amplitude: 3 dB, or twice the energy
 # Real cracks do not grow by exactly the exponent 2. The sd of log life for that, by whether the validity rule holds.
-_MODEL_ERROR = {True: 0.25, False: 0.5}
+_MODEL_ERROR = {True: 0.3, False: 0.6}
+_DESIGN_LIFE_ERROR = 0.5  # the sd of a sound part's log life about its design life
 _NO_DESIGN_LIFE = 1e6  # readings
-
-
-def nakagami_threshold(shape: float, false_alarm: float = 1e-6, omega: float | None = None) -> float:
-    """The critical value of the norm of `shape` Rayleigh indicators of unit variance, unless `omega` says otherwise."""
-    omega = omega or 2 * shape / (2 - np.pi / 2)
-    return float(np.sqrt(special.gammainccinv(shape, false_alarm) * omega / shape))
-
-
-@dataclass(frozen=True)
-class Baseline:
-    """HI = ‖(x − offset) · scale‖, which is 0.5 at the critical value."""
-
-    offset: Floats
-    scale: Floats  # 0.5 L / T, with L Lᵀ the inverse covariance
-    threshold: float
-
-    def health_index(self, indicators: Floats) -> Floats:
-        return np.linalg.norm((indicators - self.offset) @ self.scale, axis=-1)
-
-
-def fit_baseline(healthy: Floats, false_alarm: float = 1e-6, offset_share: float = 0.05) -> Baseline:
-    """From healthy acquisitions, (acquisitions, indicators). The offset is their quantile `offset_share`; 0 for none.
-
-    Indicators that are far from Rayleigh would raise too many alarms, so the paper's critical value is raised to that
-    of a Nakagami law fitted to the healthy norms where that is higher.
-    """
-    count, indicators = healthy.shape
-    if count < max(8, 2 * indicators + 2):
-        raise TooLittleData(f"it has {count} whole healthy acquisitions; {indicators} indicator(s) need more")
-    sd = healthy.std(axis=0, ddof=1)
-    correlation = np.atleast_2d(np.corrcoef(healthy.T)) if (sd > 1e-12 * np.abs(healthy).max(axis=0)).all() else None
-    if correlation is None or np.linalg.eigvalsh(correlation)[0] < 1e-8:
-        raise TooLittleData("an indicator is constant, or follows from the others; leave it out of `indicators`")
-    whitening = np.linalg.cholesky(np.linalg.inv(correlation)) / sd[:, None]
-    offset = np.quantile(healthy, offset_share, axis=0) * (offset_share > 0)
-    energy = (((healthy - offset) @ whitening) ** 2).sum(axis=1)
-    fitted = nakagami_threshold(energy.mean() ** 2 / energy.var(), false_alarm, energy.mean())
-    threshold = max(nakagami_threshold(indicators, false_alarm), fitted)
-    return Baseline(offset, CRITICAL * whitening / threshold, threshold)
-
-
-def track_health(age: Floats, health_index: Floats, settings: TrackerSettings) -> dict[str, Floats]:
-    """The tracker's state after each reading."""
-    tracker, states = Tracker(settings), []
-    for reading in zip(age.tolist(), health_index.tolist(), strict=True):
-        tracker.update(*reading)
-        states.append([getattr(tracker, name) for name in _TRACKED])
-    return dict(zip(_TRACKED, np.array(states, dtype=float).reshape(-1, len(_TRACKED)).T, strict=True))
+_FEWEST_PARTS, _FEWEST_ACQUISITIONS = 5, 50  # of a baseline, as the paper asks
+_PROJECTED_AHEAD = 100.0  # the paper's example of an alerting time
 
 
 def rul_bounds(level: Floats, rul: Floats, level_sd: Floats) -> tuple[Floats, Floats]:
@@ -86,60 +63,150 @@ def rul_bounds(level: Floats, rul: Floats, level_sd: Floats) -> tuple[Floats, Fl
     return np.abs(low), np.abs(high)
 
 
+def projected_index(level: ArrayLike, rul: ArrayLike, ahead: ArrayLike) -> Floats:
+    """Equations 27 and 28: the index after `ahead`, growing exponentially to reach 1 at `rul`. It stops there."""
+    share_used = np.minimum(np.divide(ahead, np.maximum(rul, 1e-100)), 1)
+    return np.maximum(np.maximum(level, 1e-3) ** (1 - share_used), level)
+
+
+@dataclass(frozen=True)
+class LoadGate:
+    """Acquisitions count only above this load, since a fault that carries none makes little vibration."""
+
+    condition: int  # the load's place among the operating conditions
+    least: float
+
+
+def _acquisitions(series: Series, gate: LoadGate | None) -> Series:
+    """Those that have every indicator, and enough load."""
+    usable = np.isfinite(series.values).all(axis=1)
+    return series[usable & (series.conditions[:, gate.condition] > gate.least) if gate else usable]
+
+
+@dataclass(frozen=True)
+class _Course:
+    """One life, at each of its acquisitions."""
+
+    age: Floats
+    fleet_index: Floats
+    own_index: Floats
+    tracked: dict[str, Floats]
+    level_sd: Floats
+    damage: Damage
+
+
 @dataclass(frozen=True)
 class VibrationModel:
     indicators: tuple[str, ...]
     baseline: Baseline
     tracker: TrackerSettings
     thin_baseline: bool = False
-    particles: int = 1000
+    particles: int = 1000  # unused: the forecast is in closed form
+    own_baseline: OwnBaseline | None = None
+    gate: LoadGate | None = None
+    alerting_time: float | None = None  # if given, a warning also needs a valid remaining life under this
 
-    def _tracked(self, series: Series) -> tuple[Floats, Floats, dict[str, Floats]]:
-        """Acquisitions that lack an indicator are left out."""
-        whole = series[np.isfinite(series.values).all(axis=1)]
-        health_index = self.baseline.health_index(whole.values)
-        return whole.age, health_index, track_health(whole.age, health_index, self.tracker)
+    @property
+    def design_life(self) -> float | None:
+        return self.tracker.design_life if self.tracker.design_life < _NO_DESIGN_LIFE * self.tracker.spacing else None
+
+    def _course(self, series: Series) -> _Course:
+        whole = _acquisitions(series, self.gate)
+        fleet_index = self.baseline.health_index(whole.values)
+        unknown = np.full(len(whole), np.nan)
+        own_index, own_size = self.own_baseline.judge(whole.values) if self.own_baseline else (unknown, unknown)
+        index = np.fmax(fleet_index, own_index)
+        tracked = track_health(whole.age, index, self.tracker)
+        alpha, _ = alpha_beta_gains(self.tracker.health_tracking_index)
+        level_sd = np.sqrt(alpha * tracked["noise_variance"])
+        lives = np.full(len(whole), np.inf)
+        for one_index, size in ((fleet_index, fleet_index), (own_index, own_size)):
+            if (critical := median_of_last_three(one_index) >= CRITICAL).any():
+                lives[critical] = np.minimum(lives, paris_life(whole.age, size, self.tracker))[critical]
+        damage = follow_damage(whole.age, tracked["level"], lives)
+        return _Course(whole.age, fleet_index, own_index, tracked, level_sd, damage)
+
+    def _remaining(self, course: _Course) -> Floats:
+        """By Paris's law where damage has begun, at no less than the paper's least slope; NaN elsewhere."""
+        level = np.clip(course.tracked["level"], CRITICAL, ALARM)
+        slowest = -level * np.log(level) * self.tracker.design_life
+        return np.where(course.damage.begun, np.minimum(course.damage.remaining, np.abs(slowest)), np.nan)
 
     def survival(self, series: Series, ahead: Floats, rng: np.random.Generator) -> Prediction:
-        age, _, states = self._tracked(series)
-        if len(age) < FEWEST_READINGS:
+        course = self._course(series)
+        if len(course.age) < FEWEST_READINGS:
             return TOO_FEW_READINGS
-        now = {name: each[-1] for name, each in states.items()}
-        alpha, beta = alpha_beta_gains(self.tracker.health_tracking_index)
-        # The steady-state Kalman variances; the median of three has about half the variance of one reading.
-        noise = 2 * now["noise_variance"] * np.array([alpha * (1 - alpha), beta * (alpha - beta / 2)])
-        # Under the critical value the slope is noise, and only the design life is left to go by.
-        nominal = bool(now["level"] < CRITICAL)
-        if nominal and self.tracker.design_life >= _NO_DESIGN_LIFE * self.tracker.spacing:
-            return Prediction(None, ("no_degradation",))
-        draws = rng.standard_normal((4, self.particles))
-        level = np.clip(now["level"] + np.sqrt(noise[0]) * draws[0], 1e-3, 1)
-        slope = 0.0 if nominal else now["slope"] + np.sqrt(noise[1]) / self.tracker.spacing * draws[1]
-        pace = np.exp(LOAD_MARGIN * draws[2] + _MODEL_ERROR[bool(now["valid"])] * draws[3])
-        times = -level * np.log(level) / (np.maximum(slope, 1 / self.tracker.design_life) * pace)
-        doubts = {
-            "past_threshold": now["level"] >= ALARM,
-            "no_degradation": nominal,
-            "rul_not_valid": not now["valid"] and CRITICAL <= now["level"] < ALARM,
-            "thin_baseline": self.thin_baseline,
-        }
-        survival = survival_of_times(times - (series.age[-1] - age[-1]), ahead)
-        return Prediction(survival, tuple(flag for flag, up in doubts.items() if up), weak=nominal)
+        level, valid, remaining = (
+            course.tracked["level"][-1],
+            bool(course.tracked["valid"][-1]),
+            self._remaining(course)[-1],
+        )
+        flags = [Status.THIN_BASELINE] if self.thin_baseline else []
+        survival = np.ones(len(ahead))
+        if self.design_life:
+            log_ages = np.log(np.maximum(series.age[-1] + np.r_[0, ahead], 1e-100) / self.design_life)
+            log_survival = scipy.special.log_ndtr(-log_ages / _DESIGN_LIFE_ERROR)
+            survival = np.exp(log_survival[1:] - log_survival[0])
+        if not course.damage.begun[-1]:
+            if not self.design_life:
+                return Prediction(None, (Status.NO_DEGRADATION,))
+            return Prediction(survival[None], (Status.NO_DEGRADATION, *flags), weak=True)
+
+        # The level's error counts for more as the index nears 1.
+        by_level = min(course.level_sd[-1] / max(ALARM - level, 1e-9), 1)
+        log_sd = np.linalg.norm([_MODEL_ERROR[valid], LOAD_MARGIN, by_level])
+        since_acquisition = series.age[-1] - course.age[-1] + ahead
+        log_shares = np.log(np.maximum(since_acquisition, 1e-100) / max(remaining, 1e-100))
+        # Damage never leaves a part more life than a sound one has.
+        survival = np.minimum(survival, scipy.special.ndtr(-log_shares / log_sd))
+        if remaining == 0:
+            flags.append(Status.PAST_THRESHOLD)
+        elif not valid:
+            flags.append(Status.RUL_NOT_VALID)
+        no_pace = bool(np.isinf(course.damage.remaining[-1]))
+        return Prediction(np.where(ahead > 0, survival, 1.0)[None], tuple(flags), weak=no_pace)
 
     def parameters(self) -> Iterator[Parameter]:
         yield None, "critical_value", self.baseline.threshold
         yield from ((None, name, value) for name, value in vars(self.tracker).items())
-        yield from ((name, "offset", value) for name, value in zip(self.indicators, self.baseline.offset, strict=True))
+        for number, name in enumerate(self.indicators):
+            yield name, "offset", self.baseline.offset[number]
+            if self.own_baseline:
+                yield name, "noise", self.own_baseline.noise[number]
+
+    def _warned(self, course: _Course, remaining: Floats) -> Floats:
+        """The index as the warning sees it. By the paper's rule, a high one waits for a valid life that is short."""
+        level = course.tracked["level"]
+        if self.alerting_time is None:
+            return level
+        due = ((course.tracked["valid"] > 0) & (remaining < self.alerting_time)) | (level >= ALARM)
+        return np.where(due, level, np.minimum(level, WARNING - HYSTERESIS / 2))
 
     def history(self, series: Series) -> list[Health]:
-        age, health_index, states = self._tracked(series)
-        alpha, _ = alpha_beta_gains(self.tracker.health_tracking_index)
-        low, high = rul_bounds(states["level"], states["rul"], np.sqrt(alpha * states["noise_variance"]))
+        course = self._course(series)
+        level, remaining = course.tracked["level"], self._remaining(course)
+        low, high = rul_bounds(np.minimum(level, 0.999), remaining, course.level_sd)
         return [
-            {"indicator": "health index", "age": age, "observed": health_index, "threshold": ALARM}
-            | {"level": states["level"], "slope": states["slope"], "health_index": states["level"]}
-            | {"remaining": states["rul"], "remaining_filtered": states["filtered_rul"], "valid": states["valid"] > 0}
-            | {"remaining_low": low, "remaining_high": high}
+            {
+                "indicator": "health index",
+                "age": course.age,
+                "observed": np.fmax(course.fleet_index, course.own_index),
+                "fleet_index": course.fleet_index,
+                "own_index": course.own_index,
+                "level": level,
+                "slope": course.tracked["slope"],
+                "threshold": ALARM,
+                "warning_level": WARNING,
+                "health_index": level,
+                "warning_index": self._warned(course, remaining),
+                "damaged": course.damage.begun,
+                "projected_index": projected_index(level, remaining, self.alerting_time or _PROJECTED_AHEAD),
+                "remaining": remaining,
+                "remaining_filtered": np.where(course.damage.begun, course.tracked["filtered_rul"], np.nan),
+                "remaining_low": low,
+                "remaining_high": high,
+                "valid": course.tracked["valid"] > 0,
+            }
         ]
 
 
@@ -152,16 +219,18 @@ def fit_vibration(
     offset_share: float = 0.05,
     tracking_index: float = 0.02,
     particles: int = 1000,
+    warning_rise: float = WARNING_RISE,
+    alerting_time: float | None = None,
+    gate: LoadGate | None = None,
 ) -> VibrationModel:
-    """The baseline is the first `baseline_readings` of each life, and never more than the first third of them."""
-    whole = [each[np.isfinite(each.values).all(axis=1)] for each in readings.series]
-    early = [each.values[: min(baseline_readings, len(each) // 3)] for each in whole]
-    healthy = np.concatenate([np.empty((0, len(readings.indicators))), *early])
-    # A spike would inflate the covariance, and hide faults in its direction.
-    low, high = np.quantile(healthy, [0.25, 0.75], axis=0) if len(healthy) else (0, 0)
-    healthy = healthy[((np.abs(healthy - (low + high) / 2) <= 8 * (high - low)) | (high == low)).all(axis=1)]
+    """The baselines are the first `baseline_readings` of each life. Times are in the readings' unit of age."""
+    lives = [_acquisitions(series, gate) for series in readings.series]
+    early = [values for life in lives if len(values := first_acquisitions(life.values, baseline_readings))]
+    healthy = without_spikes(np.concatenate([np.empty((0, len(readings.indicators))), *early]))
     baseline = fit_baseline(healthy, false_alarm, offset_share)
-    spacing = float(np.median(np.concatenate([np.diff(each.age) for each in whole])))
+    within_parts = without_spikes(np.concatenate([values - np.median(values, axis=0) for values in early]))
+    own_baseline = OwnBaseline(baseline_readings, within_parts.std(axis=0), baseline.threshold, warning_rise)
+    spacing = float(np.median(np.concatenate([np.diff(life.age) for life in lives])))
     tracker = TrackerSettings(spacing, design_life or _NO_DESIGN_LIFE * spacing, tracking_index, tracking_index / 10)
-    thin = sum(len(each) > 0 for each in early) < 5 or len(healthy) < 50
-    return VibrationModel(readings.indicators, baseline, tracker, thin, particles)
+    thin = len(early) < _FEWEST_PARTS or len(healthy) < _FEWEST_ACQUISITIONS
+    return VibrationModel(readings.indicators, baseline, tracker, thin, particles, own_baseline, gate, alerting_time)

@@ -6,6 +6,11 @@ Equations 11, 21 and 22 of the paper are misprinted; the forms here agree with t
 import math
 from dataclasses import dataclass, field
 
+import numpy as np
+
+from fleetlife.arrays import Floats
+
+_TRACKED = ("level", "slope", "noise_variance", "rul", "filtered_rul", "valid")
 # Beyond this the steady-state gains overshoot after a gap.
 _LARGEST_INDEX = 1.0
 _SHORTEST_SPAN = 0.03  # of the usual spacing; the gains' formulas lose their digits below it
@@ -68,7 +73,7 @@ class Tracker:
             return
         gap, self.age = age - self.age, age
         # Carried forward along the slope, so that their median does not lag.
-        self.recent = [*(each + self.slope * gap for each in self.recent[-2:]), health_index]
+        self.recent = [*(earlier + self.slope * gap for earlier in self.recent[-2:]), health_index]
         reading = sorted(self.recent)[(len(self.recent) - 1) // 2]
         span = max(gap, _SHORTEST_SPAN * self.settings.spacing)
         stretch = (span / self.settings.spacing) ** 2
@@ -90,3 +95,12 @@ class Tracker:
         self.filtered_rul = expected + alpha * residual
         self.rul_slope += self.rul_curvature * gap + beta * residual / span
         self.rul_curvature += gamma * residual / span**2
+
+
+def track_health(age: Floats, health_index: Floats, settings: TrackerSettings) -> dict[str, Floats]:
+    """The tracker's state after each reading."""
+    tracker, states = Tracker(settings), []
+    for reading in zip(age.tolist(), health_index.tolist(), strict=True):
+        tracker.update(*reading)
+        states.append([getattr(tracker, name) for name in _TRACKED])
+    return dict(zip(_TRACKED, np.array(states, dtype=float).reshape(-1, len(_TRACKED)).T, strict=True))

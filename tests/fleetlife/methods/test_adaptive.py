@@ -13,15 +13,18 @@ from fleetlife.methods.adaptive import SignalModel, propagation, remaining_life,
 from fleetlife.methods.adaptive.compression import Compression, decompose, even_mask, som_mask
 from fleetlife.methods.adaptive.gaps import cleaned
 from fleetlife.methods.adaptive.growth import Growth, identify_growth
+from fleetlife.methods.adaptive.model import fit_adaptive
 from fleetlife.methods.adaptive.network import Network, fit_regressor
 from fleetlife.methods.adaptive.noise import noise_models, observer_gains, observer_memory
 from fleetlife.methods.adaptive.regression import Paces, regress
 from fleetlife.methods.adaptive.surrogate import Surrogate, fit_machine, scores
 from fleetlife.methods.adaptive.window import window_of
 from fleetlife.methods.condition.cleaning import _median_of_five
+from fleetlife.methods.condition.series import Series, TooLittleData
 from fleetlife.simulation import actuator
 from fleetlife.simulation.actuator_runs import runs_to_failure
 from resources.store.models import _plain, _restore
+from tests.support.readings import lives_of
 
 NAMES = ("damping", "hertz")
 TIMES = np.linspace(0, 1, 120)
@@ -361,3 +364,20 @@ def test_an_actuators_life_is_forecast_from_its_signals(rng):
         forecast = remaining_life(run.hours[:-20], faults, model.fails, rng, doubt=model.doubt)
         errors.append(np.median(forecast.times) / (run.life_hours - run.hours[-21]) - 1)
     assert np.median(np.abs(errors)) < 0.35
+
+
+def test_a_fleet_may_state_its_future_conditions_and_nominal_state_by_name(rng):
+    hours, load = np.arange(1.0, 201), np.repeat(rng.uniform(0.5, 1.5, 10), 20)
+    part = Series.of(hours, 3 + np.cumsum(load) / 400 + rng.normal(0, 0.001, 200), load)
+    lives = lives_of(part, conditions=("Mean Load",))
+
+    def median_life(**stated):
+        survival = fit_adaptive(lives, None, (4, 0), 300, **stated).survival(part, np.arange(900.0), rng).survival
+        return np.argmax(survival[0] < 0.5)
+
+    for planned in (0.5, 2):
+        found = median_life(future_conditions={"mean_load": planned}, nominal={"X0": 3})
+        assert found == pytest.approx((400 - load.sum()) / planned, rel=0.15)
+    assert fit_adaptive(lives, None, (4, 0), 300, nominal={"X0": 3}).nominal.tolist() == [3]
+    with pytest.raises(TooLittleData, match="`future_conditions` names 'heat'"):
+        median_life(future_conditions={"heat": 1})

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fleetlife.methods.condition.series import TooLittleData
+from fleetlife.methods.condition.series import Series, TooLittleData
 from fleetlife.methods.damage_bands.model import DamageBands, fit_damage_bands
 
 SD_HOURS = np.array([150.0, 200, 300, 400, 500, 400, 300, 200, 100])
@@ -39,10 +39,32 @@ def test_bands_fitted_short_of_failure_forecast_unseen_screws(rng):
     assert bands.gain == pytest.approx(0.5, rel=0.1)
     pace, _, indicator = screws(100, age[:10])
     low, median, high = np.quantile(
-        [bands.remaining_life(age[5:10], each[5:], rng) for each in indicator], [0.05, 0.5, 0.95], axis=1
+        [bands.remaining_life(age[5:10], row[5:], rng) for row in indicator], [0.05, 0.5, 0.95], axis=1
     )
     true = 4500 / pace - age[9]
     assert np.median(np.abs(median / true - 1)) < 0.2
     assert ((low < true) & (true < high)).mean() > 0.8
     with pytest.raises(TooLittleData, match="10 records"):
         fit_damage_bands(age[:5], damage[0, :5], indicator[0, :5], failure=45)
+
+
+def test_the_reliability_curves_of_figure_7():
+    (ages, low), (_, middle), (_, high) = (PAPER.reliability_curve(reading) for reading in (9, 26, 43))
+    assert np.interp(2100, ages, middle) == pytest.approx(0.7849, abs=0.003)
+    assert (low <= middle + 1e-9).all() and (middle <= high + 1e-9).all()
+    assert np.trapezoid(middle, ages) == pytest.approx(2856.9, rel=0.002)
+
+
+def test_each_band_gets_its_own_spread_where_all_parts_have_reached_it(rng):
+    band = np.repeat(np.arange(9), 200)
+    age, damage = rng.normal(PAPER.mean_age[band], SD_HOURS[band]), 7.5 + 5.0 * band
+    fitted = fit_damage_bands(age, damage, damage + rng.normal(0, 1, len(age)), 45, PAPER.edges)
+    assert fitted.sd_age[:8] == pytest.approx(SD_HOURS[:8], rel=0.25)
+    early = age < 2500
+    short = fit_damage_bands(age[early], damage[early], damage[early], 45, PAPER.edges)
+    assert np.ptp((short.sd_age / short.mean_age)[4:]) < 1e-9
+
+
+def test_a_part_past_the_failure_damage_has_no_life_left(rng):
+    found = PAPER.survival(Series.of([900], [60]), np.arange(3.0), rng)
+    assert (found.flags, found.survival.tolist()) == (("past_threshold",), [[1, 0, 0]])

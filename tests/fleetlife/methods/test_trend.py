@@ -3,13 +3,12 @@
 import numpy as np
 import pytest
 
-from benchmarks.condition import linear_drift
 from fleetlife.methods.condition.alerts import spells
 from fleetlife.methods.condition.cleaning import noise_sd, wild
 from fleetlife.methods.condition.series import Series, TooLittleData
 from fleetlife.methods.trend.kalman import track
 from fleetlife.methods.trend.model import fit_trend
-from tests.support.readings import AHEAD, lives_of, quantiles
+from tests.support.readings import AHEAD, error_and_coverage, linear_drift, lives_of, quantiles
 
 
 def test_without_forgetting_the_filter_is_least_squares(rng):
@@ -24,22 +23,79 @@ def test_without_forgetting_the_filter_is_least_squares(rng):
 def test_the_filter_equals_equations_3_and_4_in_matrix_form(rng):
     value, move = np.cumsum(rng.normal(0.1, 1, 40)), np.array([[1, 1], [0, 1.0]])
     state, covariance = np.array([value[0], 0]), np.diag([1, 1e8])
-    for n, each in enumerate(value[1:]):
+    for n, reading in enumerate(value[1:]):
         state, covariance = (
             move @ state,
             move @ covariance @ move.T + np.diag([0.3, (1 / 0.9 - 1) * covariance[1, 1] * (n > 0)]),
         )
         gain = covariance[:, 0] / (covariance[0, 0] + 1)
-        state, covariance = state + gain * (each - state[0]), covariance - np.outer(gain, covariance[0])
+        state, covariance = state + gain * (reading - state[0]), covariance - np.outer(gain, covariance[0])
     tracked = track(np.arange(40.0), value[:, None], 0.9, 0.3)
     np.testing.assert_allclose([tracked.level[-1, 0], tracked.slope[-1, 0]], state, rtol=1e-6)
     assert tracked.slope_variance[-1, 0] == pytest.approx(covariance[1, 1], rel=1e-6)
 
 
+@pytest.mark.slow
 def test_linear_drift_is_forecast_within_12_percent_and_covered(rng):
-    error, coverage = linear_drift(60, rng)
+    error, coverage = linear_drift(150, rng, threshold_sd=0)
     assert error <= 0.12
-    assert coverage >= 0.85
+    assert 0.85 <= coverage <= 0.96
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "course",
+    [
+        lambda used: 10**used,
+        lambda used: (2**-0.5 + (10**-0.5 - 2**-0.5) * used) ** -2,
+        lambda used: -3 + 13 * np.exp(3 * (used - 1)),
+    ],
+    ids=["exponential", "crack", "exponential from an offset"],
+)
+def test_curved_growth_read_by_a_gauge_with_a_fixed_error(rng, course):
+    lives = rng.uniform(40, 100, 30)
+    ages = [np.arange(1, life * rng.uniform(0.6, 0.9)) for life in lives]
+    parts = [
+        Series.of(age, course(age / life) + rng.normal(0, 0.05, len(age)))
+        for age, life in zip(ages, lives, strict=True)
+    ]
+    model = fit_trend(lives_of(*parts), rng, threshold=(10, 0), particles=300)
+    error, coverage = error_and_coverage(model, parts, lives, rng)
+    assert error < 0.1
+    assert coverage >= 0.75
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "stated", "direction", "flags"),
+    [
+        (1.02, 1.6, None, 1, {"past_threshold", "direction_unknown"}),
+        (0.9, 0.3, None, -1, {"past_threshold", "direction_unknown"}),
+        (1.3, 1.3, "rising", 1, {"past_threshold"}),
+        (1.3, 1.1, "rising", 1, {"past_threshold"}),
+        (1.02, 1.6, "falling", -1, set()),
+        (1.3, 1.3, None, -1, {"direction_unknown"}),
+        (0.5, 0.45, None, 1, {"direction_unknown"}),
+        (0.2, 0.6, None, 1, set()),
+        (1.6, 1.2, None, -1, set()),
+    ],
+)
+def test_the_side_of_failure_is_stated_or_shown_by_the_trend_or_in_doubt(rng, first, last, stated, direction, flags):
+    series = Series.of(np.arange(30.0), np.linspace(first, last, 30) + rng.normal(0, 0.004, 30))
+    model = fit_trend(lives_of(series), rng, threshold=(0.975, 0.008), direction=stated, particles=200)
+    found, past = model.survival(series, AHEAD, rng), "past_threshold" in flags
+    assert (model.limits[0].direction, set(found.flags)) == (direction, flags)
+    assert (found.survival[0, 1] == 0) == past
+    assert (model.history(series)[0]["health_index"][-1] >= 1) == past
+
+
+def test_one_wearing_part_shows_the_direction_and_two_readings_show_a_part_past_it(rng):
+    age = np.arange(30.0)
+    parts = [Series.of(age, 0.3 + slope * age + rng.normal(0, 0.01, 30)) for slope in (0.01, *[0] * 9)]
+    new = Series.of([1, 2], [1.2, 1.21])
+    model = fit_trend(lives_of(*parts, new), rng, threshold=(1, 0), particles=100)
+    assert model.survival(parts[1], AHEAD, rng).flags == ()
+    assert model.survival(new, AHEAD, rng).flags == ("past_threshold",)
+    assert model.history(new)[0]["health_index"][-1] > 1
 
 
 @pytest.mark.parametrize(

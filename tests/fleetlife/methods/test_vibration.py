@@ -6,9 +6,16 @@ import numpy as np
 import pytest
 from scipy import linalg, stats
 
-from benchmarks.condition import false_alarms
 from fleetlife.methods.condition.series import Series, TooLittleData
-from fleetlife.methods.vibration.model import fit_baseline, fit_vibration, nakagami_threshold, rul_bounds, track_health
+from fleetlife.methods.vibration.model import (
+    LoadGate,
+    fit_baseline,
+    fit_vibration,
+    nakagami_threshold,
+    projected_index,
+    rul_bounds,
+    track_health,
+)
 from fleetlife.methods.vibration.trackers import (
     Tracker,
     TrackerSettings,
@@ -16,7 +23,7 @@ from fleetlife.methods.vibration.trackers import (
     alpha_beta_gamma_gains,
     paris_rul,
 )
-from tests.support.readings import AHEAD, lives_of, quantiles
+from tests.support.readings import AHEAD, false_alarms, lives_of, quantiles
 
 
 @pytest.mark.parametrize(("count", "expected"), [(1, 8.02355), (3, 9.44129), (4, 9.97440), (6, 10.88198)])
@@ -97,4 +104,69 @@ def test_a_healthy_part_gets_no_life_from_noise(rng):
     healthy = [Series.of(np.arange(200.0), rng.rayleigh(1, (200, 3))) for _ in range(6)]
     assert fit_vibration(lives_of(*healthy)).survival(healthy[0], AHEAD, rng).survival is None
     model = fit_vibration(lives_of(*healthy), design_life=4000)
-    assert all(quantiles(model, each, rng)[0] > 400 for each in healthy)
+    assert all(quantiles(model, part, rng)[0] > 400 for part in healthy)
+
+
+HOURS = np.arange(1.0, 601)
+
+
+def bearings(rng, rise):
+    """Six of unlike levels with 1% of noise. The quietest is multiplied by `rise`."""
+    values = np.linspace(0.05, 0.1, 6)[:, None] * rng.normal(1, 0.01, (6, len(HOURS)))
+    values[0] *= rise
+    return [Series.of(HOURS, amplitude) for amplitude in values]
+
+
+def test_sound_bearings_have_their_design_life_however_quiet(rng):
+    parts = bearings(rng, 0.2)
+    model = fit_vibration(lives_of(*parts), design_life=4000)
+    assert [quantiles(model, part, rng)[1] for part in parts] == pytest.approx([3400] * 6, rel=0.01)
+
+
+def test_a_quiet_bearing_is_warned_of_by_its_own_baseline_and_its_life_only_shortens(rng):
+    growth = np.exp(np.maximum(HOURS - 300, 0) / 250)
+    smoothed_over = 1 - 0.15 * np.exp(-(((HOURS - 480) / 15) ** 2))
+    parts = bearings(rng, growth * smoothed_over)
+    model = fit_vibration(lives_of(*parts), design_life=20000)
+    [health] = model.history(parts[0])
+    warned = np.argmax(health["health_index"] >= 0.75)
+    assert HOURS[warned] == pytest.approx(300 + 250 * np.log(2**0.5), abs=10)
+    assert health["fleet_index"][warned] < 0.25
+    assert not health["damaged"][:300].any()
+    assert (np.diff(health["remaining"][warned:]) <= 0).all()
+    low, _, high = quantiles(model, parts[0].until(440), rng)
+    assert low < 300 + 250 * np.log(2**1.5) - 440 < high < 2000
+    assert model.survival(parts[0], AHEAD, rng).flags == ("past_threshold",)
+
+
+@pytest.mark.parametrize(("step", "damaged"), [(1.25, False), (1.8, True)])
+def test_a_small_step_is_no_damage_and_a_large_one_is(rng, step, damaged):
+    parts = bearings(rng, np.where(HOURS > 300, step, 1))
+    model = fit_vibration(lives_of(*parts), design_life=20000)
+    [health] = model.history(parts[0])
+    assert health["damaged"].any() == (health["health_index"].max() >= 0.75) == damaged
+    assert (quantiles(model, parts[0], rng)[1] < 500) == damaged
+
+
+def test_the_papers_warning_waits_for_a_valid_life_under_the_alerting_time(rng):
+    hours = np.arange(1.0, 2001)
+    energies = rng.normal(10, 1, (6, 2000))
+    energies[0] += np.where(hours > 100, 15 * np.exp((hours - 2000) / 1000), 0)
+    parts = [Series.of(hours, energy) for energy in energies]
+    [health] = fit_vibration(lives_of(*parts), alerting_time=100).history(parts[0])
+    high, warned = (np.argmax(health[name] >= 0.75) for name in ("health_index", "warning_index"))
+    assert high + 50 < warned
+    assert health["health_index"][warned] >= 1 or (health["valid"][warned] and health["remaining"][warned] < 100)
+
+
+def test_acquisitions_under_too_little_load_are_left_out(rng):
+    torque = rng.choice([10.0, 80.0], (6, 600))
+    values = rng.rayleigh(1, (6, 600)) * np.where(torque < 30, 40, 1)
+    parts = [Series.of(HOURS, *columns) for columns in zip(values, torque, strict=True)]
+    model = fit_vibration(lives_of(*parts), gate=LoadGate(0, 30))
+    assert model.history(parts[0])[0]["age"].tolist() == HOURS[torque[0] > 30].tolist()
+    assert model.own_baseline.noise == pytest.approx(np.sqrt(2 - np.pi / 2), rel=0.15)
+
+
+def test_the_projected_index_grows_exponentially_to_1():
+    assert projected_index(0.64, 100, [0, 50, 100, 900]) == pytest.approx([0.64, 0.8, 1, 1])
