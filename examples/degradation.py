@@ -1,4 +1,4 @@
-"""Four public sets of real degradation as fleet folders: `python -m examples.degradation DATA FOLDER`.
+"""Five public sets of real degradation as fleet folders: `python -m examples.degradation DATA FOLDER`.
 
 Each specimen is a serial on a rig of its own. One that fails is removed at that age, and its readings end there.
 """
@@ -22,8 +22,8 @@ class DataSet(NamedTuple):
 
 def _crossing(readings: pd.DataFrame, column: str, limit: float) -> pd.Series:
     """When each specimen that gets there reaches the limit, by a straight line between its readings."""
-    reached = {serial: its for serial, its in readings.groupby("serial_number") if its[column].max() >= limit}
-    return pd.Series({serial: np.interp(limit, its[column].cummax(), its["hours"]) for serial, its in reached.items()})
+    reached = {serial: own for serial, own in readings.groupby("serial_number") if own[column].max() >= limit}
+    return pd.Series({serial: np.interp(limit, own[column].cummax(), own["hours"]) for serial, own in reached.items()})
 
 
 def _hours(times: pd.Series) -> pd.Series:
@@ -53,6 +53,18 @@ def ims_bearings(data: Path) -> DataSet:
     )
 
 
+def ims_bearings_test_1(data: Path) -> DataSet:
+    """Bearings 3 and 4 fail. The rig stood still for days at a time, so ages count ten running minutes a row."""
+    rows = pd.read_csv(data / "ims-bearing-test1.csv", index_col=0)
+    hours = np.arange(len(rows)) / 6
+    readings = pd.concat(
+        pd.DataFrame({"serial_number": name, "hours": hours, "x": rows[f"{name} C1"], "y": rows[f"{name} C2"]})
+        for name in (f"Bearing {number}" for number in range(1, 5))
+    )
+    lives = pd.Series(hours[-1], index=["Bearing 3", "Bearing 4"])
+    return DataSet(readings.reset_index(drop=True), lives, 'method = "vibration"\nvibration.design_life_hours = 10000')
+
+
 def lasers(data: Path) -> DataSet:
     readings = pd.read_csv(data / "gaaslaser.csv")
     readings["serial_number"] = readings.pop("unit").astype(int).astype(str)
@@ -68,7 +80,7 @@ def cracks(data: Path) -> DataSet:
     return DataSet(readings, _crossing(readings, "crack_mm", CRACK_LIMIT), settings)
 
 
-DATA_SETS = {each.__name__: each for each in (wind_turbine, ims_bearings, lasers, cracks)}
+DATA_SETS = {load.__name__: load for load in (wind_turbine, ims_bearings, ims_bearings_test_1, lasers, cracks)}
 
 
 def write_fleet(given: DataSet, fleet: Path) -> None:

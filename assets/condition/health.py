@@ -1,64 +1,79 @@
 """Each part's health over its readings, and the alerts that it has raised."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from assets.models.choices import method_choices
 from assets.stage import Metadata, stage
-from fleetlife.methods.condition.alerts import spells
-from fleetlife.methods.condition.method import ReadingMethod
-from fleetlife.methods.condition.series import ConditionModel
-from fleetlife.methods.registry import method_named
+from fleetlife.methods.condition.health import alert_spells, histories, stacked
+from fleetlife.methods.condition.method import ReadingMethod, alerting_methods
+from fleetlife.methods.condition.part_readings import PartReadings
+from fleetlife.methods.registry import nightly_methods
 from resources.fleet import Fleet
-from resources.store.part_readings import PartReadings, load_readings
-from resources.store.records import load_fitted
+from resources.store.part_readings import load_readings
+from resources.store.records import StoreRecords, load_fitted
 
 _KEYS = ["part_number", "serial_number", "life", "method", "indicator"]
 
 
-def _histories(model: ConditionModel, found: PartReadings, wanted: np.ndarray) -> Iterator[pd.DataFrame]:
-    for row in np.flatnonzero(wanted):
-        series, life = found.series[row], found.lives.iloc[row]
-        for health in model.history(series) if series else []:
-            assert series is not None
-            at = found.measured_at[row][np.minimum(np.searchsorted(series.age, health["age"]), len(series) - 1)]
-            keys = {"serial_number": life["serial_number"], "life": life["life"], "unit": found.unit}
-            yield pd.DataFrame(health | keys | {"measured_at": at})
+def _rows(
+    method: ReadingMethod[Any], model: Any, found: PartReadings, part_number: str, levels: Mapping[str, float]
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Tables, and this model's rows of each. Lives that have ended are followed only if the model raises alerts."""
+    keys = {"part_number": part_number, "method": method.name}
+    parameters = pd.DataFrame(model.parameters(), columns=["indicator", "parameter", "value"])
+    yield "condition_models", parameters.assign(**keys, unit=found.unit)
+
+    goes_on = found.lives["ended_at"].isna().to_numpy()
+    names = found.lives[["serial_number", "life"]].to_dict("records")
+    wanted = {row: series for row, series in enumerate(found.series) if series and (levels or goes_on[row])}
+    blocks, episodes = [], []
+    for health in histories(model, wanted):
+        row = health.pop("row")
+        times, life = found.measured_at[row][health.pop("reading")], names[row]
+        blocks.append(health | life | {"measured_at": times})
+        for spell in alert_spells(health, levels):
+            raised, cleared = spell.pop("raised"), spell.pop("cleared")
+            when = {
+                "raised_at": times[raised],
+                "cleared_at": np.datetime64("NaT", "us") if cleared is None else times[cleared],
+            }
+            episodes.append(keys | life | spell | when | {"indicator": health["indicator"]})
+    yield "health_history", stacked(blocks).assign(**keys, unit=found.unit)
+    yield "work.episodes", pd.DataFrame(episodes)
+    curves = [curve | names[row] for row in wanted if goes_on[row] for curve in method.curves(model, wanted[row])]
+    yield "health_curves", stacked(curves).assign(**keys, unit=found.unit)
 
 
-def _episodes(history: pd.DataFrame, levels: dict[str, float]) -> Iterator[Metadata]:
-    for name, level in levels.items():
-        for raised, cleared, peak in spells(history["health_index"].to_numpy(float), level):
-            at = history["measured_at"]
-            times = {"raised_at": at[raised], "cleared_at": pd.NaT if cleared is None else at[cleared]}
-            yield history.loc[raised, _KEYS].to_dict() | times | {"level": name, "peak_index": peak}
-
-
-@stage("condition", after=[method_choices], tables=["health_history", "condition_models"])
+@stage("condition", after=[method_choices], tables=["health_history", "health_curves", "condition_models"])
 def health_history(fleet: Fleet) -> Metadata:
     """Health by the chosen method for every life, and by any other that could be fitted for the lives that go on."""
-    store, episodes = fleet.store, []
-    chosen = dict(store.rows("SELECT part_number, method FROM method_choices"))
-    for part_number, found in load_readings(fleet).items():
-        for method, model in load_fitted(store)[part_number].items():
-            if not isinstance(method_named(method), ReadingMethod):
-                continue
-            levels = dict(method_named(method).alert_levels(method == chosen[part_number]))
-            keys, in_use = {"part_number": part_number, "method": method}, bool(levels)
-            wanted = found.lives["ended_at"].isna().to_numpy() | in_use
-            histories = [each.assign(**keys) for each in _histories(model, found, wanted)]
-            store.insert("health_history", pd.concat(histories) if histories else [])
-            parameters = pd.DataFrame(model.parameters(), columns=["indicator", "parameter", "value"])
-            store.insert("condition_models", parameters.assign(**keys, unit=found.unit))
-            episodes += [episode for each in histories for episode in _episodes(each, levels)]
+    store, tables = fleet.store, defaultdict(list)
     store.execute(
         f"CREATE OR REPLACE TABLE work.episodes AS SELECT {', '.join(_KEYS)}, "
         "level, raised_at, cleared_at, peak_index FROM alerts LIMIT 0"
     )
-    store.insert("work.episodes", episodes)
-    return {"spells at an alert level": len(episodes)}
+    if readings := load_readings(fleet):
+        chosen, inputs = (
+            dict(store.rows("SELECT part_number, method FROM method_choices")),
+            StoreRecords(fleet).inputs(),
+        )
+        for part_number, found in readings.items():
+            models = load_fitted(store).get(part_number, {})
+            methods = [m for m in nightly_methods() if isinstance(m, ReadingMethod) and m.name in models]
+            alerting = alerting_methods(methods, chosen[part_number], inputs[part_number])
+            for method in methods:
+                levels = method.alert_levels(method in alerting)
+                for table, rows in _rows(method, models[method.name], found, part_number, levels):
+                    if len(rows):
+                        tables[table, method.name].append(rows)
+    for (table, _), frames in tables.items():
+        store.insert(table, pd.concat(frames))
+    return {"spells at an alert level": store.value("SELECT count(*) FROM work.episodes")}
 
 
 @stage("condition", after=[health_history], tables=["alerts"])

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from assets.assembly.flights import flights
 from assets.assembly.lives import lives
 from assets.stage import Metadata, stage
 from resources.fleet import Fleet
@@ -29,8 +30,8 @@ def _identify(fleet: Fleet, tests: pd.DataFrame, stored: StoredSignalModel) -> N
     reason = counts.map(f"it has {{}} samples, and the signal model reads {model.samples}".format)
     store.insert("test_signals", tests[_KEYS].assign(unfamiliar=True, reason=reason)[counts != model.samples])
     if len(tests := tests[counts == model.samples]):
-        found = model.identify(np.stack([np.ma.filled(each, np.nan) for each in tests["samples"]]))
-        reason = ["the training set does not resemble it" if each else None for each in found.unfamiliar]
+        found = model.identify(np.stack([np.ma.filled(signal, np.nan) for signal in tests["samples"]]))
+        reason = ["the training set does not resemble it" if strange else None for strange in found.unfamiliar]
         store.insert(
             "test_signals",
             tests[_KEYS].assign(model_version=stored.version, unfamiliar=found.unfamiliar, reason=reason),
@@ -41,7 +42,7 @@ def _identify(fleet: Fleet, tests: pd.DataFrame, stored: StoredSignalModel) -> N
         store.insert("work.identified", faults.assign(value=found.faults[~found.unfamiliar].ravel()))
 
 
-@stage("condition", after=[lives], tables=["test_signals", "signal_models"], outside=signal_models_fingerprint)
+@stage("condition", after=[flights], tables=["test_signals", "signal_models"], outside=signal_models_fingerprint)
 def identified_faults(fleet: Fleet) -> Metadata:
     """Each test signal's fault vector, by gappy POD and the part number's trained network."""
     store = fleet.store
@@ -51,18 +52,19 @@ def identified_faults(fleet: Fleet) -> Metadata:
         "spelled('serial', serial_number) AS serial_number) "
         "FROM inbox.test_signals WHERE measured_at <= (SELECT as_of FROM run) ORDER BY path, line"
     )
-    for part_number, its in tests.groupby("part_number"):
+    for part_number, own_tests in tests.groupby("part_number"):
         if stored := signal_model_of(fleet, part_number):
             store.insert("signal_models", _model_rows(part_number, stored))
-            _identify(fleet, its, stored)
+            _identify(fleet, own_tests, stored)
         else:
             store.insert(
-                "test_signals", its[_KEYS].assign(reason="its part number has no signal model; see `fleetlife train`")
+                "test_signals",
+                own_tests[_KEYS].assign(reason="its part number has no signal model; see `fleetlife train`"),
             )
     return {"signals": len(tests)}
 
 
-@stage("condition", after=[identified_faults], tables=["readings"])
+@stage("condition", after=[identified_faults, lives], tables=["readings"])
 def readings(fleet: Fleet) -> Metadata:
     """Indicators from files, test signals and flights, each in its life, with the part's age then."""
     store = fleet.store

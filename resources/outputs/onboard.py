@@ -12,15 +12,15 @@ from resources.store.part_readings import load_readings
 
 def onboard_configuration(fleet: Fleet, part_number: str) -> str:
     models = load_models(fleet.store, VibrationModel)
-    if (name := next((each for each in models if each.upper() == part_number.strip().upper()), None)) is None:
+    if (name := next((known for known in models if known.upper() == part_number.strip().upper()), None)) is None:
         raise SettingsError(
             f'the last run fitted no vibration model to {part_number}; set method = "vibration", and run'
         )
-    model = models[name]
+    model, readings = models[name], load_readings(fleet)[name]
     configuration = {
         "format": 1,
         "part_number": name,
-        "age_unit": load_readings(fleet)[name].unit,
+        "age_unit": readings.unit,
         "indicators": model.indicators,
         "offset": model.baseline.offset.tolist(),
         "scale": model.baseline.scale.tolist(),
@@ -29,5 +29,8 @@ def onboard_configuration(fleet: Fleet, part_number: str) -> str:
         "alpha_beta_gamma": alpha_beta_gamma_gains(model.tracker.rul_tracking_index),
         "warning": WARNING,
         "alarm": ALARM,
+        "alerting_time": model.alerting_time,
+        "load": readings.conditions[model.gate.condition] if model.gate else None,
+        "min_load": model.gate.least if model.gate else None,
     }
     return json.dumps(configuration, indent=2)

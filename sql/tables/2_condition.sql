@@ -79,6 +79,18 @@ CREATE TABLE health_history (
     pace VARCHAR -- For damage_bands: faster or slower than expected.
 );
 
+-- Curves over age for each installed part, from its latest reading.
+CREATE TABLE health_curves (
+    part_number VARCHAR,
+    serial_number VARCHAR,
+    life INTEGER,
+    method VARCHAR,
+    curve VARCHAR, -- For damage_bands, reliability; for vibration, projected_index, and the same _high_load and _low_load.
+    unit VARCHAR,
+    age DOUBLE, -- The part's age, in that unit.
+    value DOUBLE -- The chance that a part takes longer than this to reach its present damage; or the health index then.
+);
+
 -- Each time that a part's health index reached the warning level, 0.75, or the alarm level, 1.
 CREATE TABLE alerts (
     part_number VARCHAR,

@@ -12,6 +12,7 @@ from assets.condition.health import alerts as alerts_stage
 from assets.publishing.backtest import backtest
 from assets.publishing.report import report
 from examples import cmapss, degradation
+from fleetlife.methods.condition.names import indicator_key
 from fleetlife.methods.vibration.trackers import Tracker, TrackerSettings
 from fleetlife.simulation import actuator
 from fleetlife.simulation.actuator_runs import runs_to_failure
@@ -21,7 +22,6 @@ from resources.errors import SettingsError
 from tests.support.fleets import (
     REGISTER,
     REMOVALS,
-    fleetlife,
     run_in_memory,
     run_night,
     table,
@@ -30,6 +30,7 @@ from tests.support.fleets import (
     write_worn_fleet,
 )
 
+pytestmark = pytest.mark.slow
 START = pd.Timestamp("2024-01-01")
 
 
@@ -41,7 +42,7 @@ def write_readings(folder, hours, serial="1", part="X", kind="indicators", **col
 
 
 def fit(folder, *serials, settings=()):
-    write(folder, "inbox/registers/r.csv", REGISTER, *(f"X,{each},A{each},L,2024-01-01," for each in serials))
+    write(folder, "inbox/registers/r.csv", REGISTER, *(f"X,{serial},A{serial},L,2024-01-01," for serial in serials))
     write(folder, "fleet.toml", "[parts.X]", *settings)
 
 
@@ -89,7 +90,9 @@ def test_each_life_starts_afresh_and_flying_since_the_last_reading_counts(tmp_pa
     )
     first, second = days[:20], days[24:34].append(days[40:50])
     rows = [
-        f"x,1,{day:%F} 18:00,{(n + 1) / life}" for its, life in ((first, 20), (second, 50)) for n, day in enumerate(its)
+        f"x,1,{day:%F} 18:00,{(n + 1) / life}"
+        for read_on, life in ((first, 20), (second, 50))
+        for n, day in enumerate(read_on)
     ]
     write(tmp_path, "inbox/indicators/i.csv", "P/N,S/N,Date,Wear", *rows, "x,9,2024-02-01,0.5")
     write(
@@ -145,7 +148,7 @@ def test_a_part_without_readings_falls_back_to_age_and_a_long_table_reads_like_a
     with run_in_memory(tmp_path) as store:
         found = store.rows("SELECT method, hours_p50, status FROM part_rul ORDER BY serial_number")
     assert found[0][:2] == ("trend", pytest.approx(100, abs=2))
-    assert found[1] == ("age", pytest.approx(900, rel=0.1), "too_few_readings, too_few_recordings, flights_unknown")
+    assert found[1] == ("age", pytest.approx(900, rel=0.1), "too_few_readings, flights_unknown")
 
 
 def test_the_papers_damage_bands_from_the_settings_and_others_from_bench_records(tmp_path, rng):
@@ -165,6 +168,8 @@ def test_the_papers_damage_bands_from_the_settings_and_others_from_bench_records
         assert store.rows("SELECT round(reliability, 4), round(expected_age, 1), pace FROM health_history") == [
             (0.7849, 2856.9, "faster")
         ]
+        ages, reliability = store.frame("SELECT age, value FROM health_curves ORDER BY age").to_numpy().T
+        assert np.interp(2100, ages, reliability) == pytest.approx(0.7849, abs=0.003)
     hours = np.arange(100.0, 2001, 100)
     for n, pace in enumerate(rng.lognormal(0, 0.1, 8)):
         write_readings(
@@ -196,7 +201,7 @@ def test_vibration_alerts_are_raised_acknowledged_and_raised_anew_and_the_tracke
         ["1", "warning", False, "duty planner"],
         ["1", "alarm", True, ""],
     ]
-    assert [each.split(", ")[:2] for each in table(tmp_path, "FROM part_rul ORDER BY 2")["status"]] == [
+    assert [status.split(", ")[:2] for status in table(tmp_path, "FROM part_rul ORDER BY 2")["status"]] == [
         ["past_threshold", "thin_baseline"],
         ["no_evidence", "no_degradation"],
     ]
@@ -221,8 +226,8 @@ def test_a_trained_signal_model_turns_test_signals_into_a_life_and_flags_a_stran
     write_readings(tmp_path, [10.0], "2", kind="test_signals", **5 - samples[:1])
     with run_in_memory(tmp_path, data_issues) as store:
         assert "fleetlife train" in store.value("SELECT message FROM data_issues")
-    process = fleetlife("train", tmp_path, "x", tmp_path / "cases.parquet")
-    assert (process.returncode, "version: 1" in process.stdout) == (0, True), process.stderr
+    trained = CliRunner().invoke(main, ["train", str(tmp_path), "x", str(tmp_path / "cases.parquet")])
+    assert (trained.exit_code, "version: 1" in trained.output) == (0, True), trained.output
     run_night(tmp_path, last=report)
     sound, strange = table(tmp_path, "FROM part_rul ORDER BY serial_number").itertuples()
     assert sound.hours_p05 < run.life_hours - run.hours[seen][-1] < sound.hours_p95 < 4000
@@ -260,18 +265,57 @@ def test_turbofans_come_out_near_the_published_error(public_data, tmp_path):
     with run_in_memory(tmp_path) as store:
         low, median, high = store.frame("SELECT COLUMNS('flights_p') FROM part_rul ORDER BY serial_number").to_numpy().T
     true = cmapss.read(public_data / "cmapss", "RUL_FD001")[0].to_numpy()
-    # Published: 10.61. Another processor's rounding grows other trees, so the benchmark holds the exact figure.
-    assert np.sqrt(np.mean((np.minimum(median, 125) - np.minimum(true, 125)) ** 2)) < 11
+    # The best published figure. Another processor's rounding grows other trees, so the benchmark holds the exact one.
+    assert np.sqrt(np.mean((np.minimum(median, 125) - np.minimum(true, 125)) ** 2)) < 10.61
     assert 0.85 <= ((low <= true) & (true <= high)).mean() <= 0.95
 
 
-def test_the_real_bearing_that_failed_raises_the_first_alarm(public_data, tmp_path):
-    degradation.write_fleet(degradation.ims_bearings(public_data / "degradation"), tmp_path)
+def test_real_bearings_that_fail_are_warned_of_in_time_and_none_in_the_first_half(public_data, tmp_path):
+    def first_alerts(load):
+        given = load(public_data / "degradation")
+        degradation.write_fleet(given, folder := tmp_path / load.__name__)
+        with run_in_memory(folder, alerts_stage) as store:
+            rows = store.rows("SELECT serial_number, min(raised_at) FROM alerts GROUP BY 1 ORDER BY 2")
+        hours = {serial: (raised_at - degradation.START) / pd.Timedelta(hours=1) for serial, raised_at in rows}
+        assert min(hours.values()) > given.lives.max() / 2
+        return {serial: given.lives.max() - hour for serial, hour in hours.items()}
+
+    [(first, hours_ahead), *_] = first_alerts(degradation.ims_bearings).items()
+    assert first == "Bearing 1"
+    assert hours_ahead >= 40
+    assert list(first_alerts(degradation.ims_bearings_test_1))[:2] == ["Bearing 4", "Bearing 3"]
+
+
+def test_a_part_past_its_threshold_quiet_bearings_and_the_settings_that_steer_them(tmp_path, rng):
+    parts = {"LEAK": 1, "SEAL": 1, "QUIET": 6, "GATED": 1}
+    rows = [f"{part},{n},A{n},{part},2024-01-01," for part, count in parts.items() for n in range(count)]
+    write(tmp_path, "inbox/registers/r.csv", REGISTER, *rows)
+    write(
+        tmp_path,
+        "fleet.toml",
+        "[parts]",
+        'LEAK = { method = "trend", threshold = { mean = 0.975, sd = 0.008 } }',
+        'SEAL = { method = "adaptive", threshold = { mean = 1, direction = "rising" }, adaptive.nominal.leak = 0.2 }',
+        'QUIET = { method = "vibration", vibration.design_life_hours = 20000 }',
+        'GATED = { method = "vibration", vibration = { load = "Torque", min_load = 30, alerting_hours = 50 } }',
+    )
+    hours, torque = np.arange(4.0, 241, 4), np.tile([80, 80, 10], 20)
+    write_readings(tmp_path, hours, "0", "LEAK", leak=np.linspace(1.02, 1.6, 60))
+    write_readings(tmp_path, hours, "0", "SEAL", leak=rng.normal(1.3, 0.01, 60))
+    growing = 1 + 6 * np.exp((hours - 240) / 40) * (hours > 80) + rng.normal(0, 0.5, 60)
+    write_readings(tmp_path, hours, "0", "GATED", rms=np.where(torque < 30, 99, growing), torque=torque)
+    for n in range(6):
+        write_readings(tmp_path, hours, str(n), "QUIET", rms=(0.05 + n / 100) * rng.normal(1, 0.01, 60))
+    with run_in_memory(tmp_path) as store:
+        found = store.frame("FROM part_rul ORDER BY serial_number").set_index("part_number")
+    assert (found.loc[["LEAK", "SEAL"], "hours_p95"] <= 1).all()
+    assert found["status"]["LEAK"].startswith("past_threshold, direction_unknown")
+    assert "direction_unknown" not in found["status"]["SEAL"]
+    assert found["hours_p05"]["QUIET"].tolist() == pytest.approx([20000 * np.exp(-0.5 * 1.645) - 240] * 6, rel=0.02)
     with run_in_memory(tmp_path, alerts_stage) as store:
-        [(serial, raised_at)] = store.rows("SELECT serial_number, raised_at FROM alerts ORDER BY raised_at LIMIT 1")
-    assert serial == "Bearing 1"
-    # Its damage first shows at about 88 h, and the test ended at 163.5 h.
-    assert 88 < (raised_at - degradation.START) / pd.Timedelta(hours=1) < 163
+        assert store.rows("SELECT part_number, level FROM alerts ORDER BY 1") == [("LEAK", "alarm"), ("SEAL", "alarm")]
+        assert store.value("SELECT count(*) FROM health_history WHERE part_number = 'GATED'") == 40
+        assert store.rows("SELECT indicator_key(' Inner race')") == [(indicator_key(" Inner race"),)]
 
 
 def test_an_indicator_keeps_its_identity_when_respelt_and_samples_their_order(tmp_path):

@@ -5,7 +5,7 @@ import numpy as np
 from fleetlife.methods.adaptive.model import AdaptiveModel, fit_adaptive
 from fleetlife.methods.adaptive.settings import AdaptiveKeys
 from fleetlife.methods.base import FitInputs
-from fleetlife.methods.condition.method import ReadingMethod, stated_threshold
+from fleetlife.methods.condition.method import ReadingMethod, stated_direction, stated_threshold
 from fleetlife.methods.condition.series import Readings
 
 
@@ -19,7 +19,8 @@ class Adaptive(ReadingMethod[AdaptiveModel]):
 
     def learn(self, readings: Readings, inputs: FitInputs, rng: np.random.Generator) -> AdaptiveModel:
         signal_model = inputs.records.signal_model(inputs.part_number)
-        return fit_adaptive(readings, signal_model, stated_threshold(inputs), inputs.particles)
+        options = {"direction": stated_direction(inputs), **vars(inputs.settings.adaptive)}
+        return fit_adaptive(readings, signal_model, stated_threshold(inputs), inputs.particles, **options)
 
     def stated(self, inputs: FitInputs) -> bool:
         return bool(inputs.records.signal_model(inputs.part_number) or inputs.settings.threshold)

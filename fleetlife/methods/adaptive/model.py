@@ -17,8 +17,9 @@ from fleetlife.methods.condition.series import (
     place_of,
     survival_of_times,
 )
+from fleetlife.methods.condition.settings import Direction
 from fleetlife.methods.prediction import Prediction
-from fleetlife.methods.trend.limits import Direction, Limit, stated_limits
+from fleetlife.methods.trend.limits import Limit, stated_limits
 from fleetlife.status import Status
 
 _MOST_PARTICLES = 500

@@ -8,17 +8,17 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 
 from fleetlife.methods.base import AUTO, Candidates, FitInputs, ForecastMethod, Verdict
-from fleetlife.methods.condition.contest import FEWEST_REMOVALS, Contest, choose_condition, hold_contest
-from fleetlife.methods.condition.series import ConditionMethod, ConditionModel, Readings, TooLittleData
-from fleetlife.methods.condition.settings import ReadingKeys
+from fleetlife.methods.condition.contest import FEWEST_REMOVALS, Contest, hold_contest, winner
+from fleetlife.methods.condition.series import ConditionMethod, ConditionModel, Curve, Readings, Series, TooLittleData
+from fleetlife.methods.condition.settings import Direction, ReadingKeys
 from fleetlife.methods.forecasts import Forecasts, PartForecaster, Parts, part_by_part
-from fleetlife.methods.usage.comparison import Choice
 from fleetlife.settings import Section
 from fleetlife.status import Status
 
 Model = TypeVar("Model", bound=ConditionModel)
 FAILED_INDEX = 1.0
 _CONTEST_PARTICLES = 300
+_RECIPE = 2  # raise it when a kept fit or contest would come out differently
 
 
 def stated_threshold(inputs: FitInputs) -> tuple[float, float] | None:
@@ -26,9 +26,13 @@ def stated_threshold(inputs: FitInputs) -> tuple[float, float] | None:
     return (threshold.mean, threshold.sd) if threshold else None
 
 
+def stated_direction(inputs: FitInputs) -> Direction | None:
+    return inputs.settings.threshold.direction if inputs.settings.threshold else None
+
+
 def _key(lives: Readings) -> list[Any]:
     arrays = [array for series in lives.series for array in vars(series).values()]
-    return [lives.unit, lives.indicators, lives.end, lives.wore_out, lives.entry, *arrays]
+    return [_RECIPE, lives.unit, lives.indicators, lives.end, lives.wore_out, lives.entry, *arrays]
 
 
 class ReadingForecaster(PartForecaster):
@@ -84,9 +88,8 @@ class ReadingMethod(ForecastMethod[Model]):
             return Verdict(candidates.so_far.reason)
         methods = [method for method in candidates.methods if isinstance(method, ReadingMethod)]
         stated, contest = [method.name for method in methods if method.stated(candidates.inputs)], _contest(candidates)
-        choice = choose_condition(Choice(0, (), candidates.so_far.reason), stated, contest)
-        scores = dict(zip(contest.methods, contest.log_scores.tolist(), strict=True)) if contest else {}
-        return Verdict(choice.reason, choice.condition, scores=scores)
+        best, reason = winner(contest, stated, candidates.so_far.reason)
+        return Verdict(reason, best, scores=contest.scores if contest else {})
 
     def tried(self, inputs: FitInputs) -> bool:
         if inputs.records.readings(inputs.part_number) is None:
@@ -112,3 +115,15 @@ class ReadingMethod(ForecastMethod[Model]):
 
     def alert_levels(self, chosen: bool) -> Mapping[str, float]:
         return {"alarm": FAILED_INDEX} if chosen else {}
+
+    def curves(self, model: Model, series: Series) -> list[Curve]:
+        """What it can draw over age for an installed part, beyond its history."""
+        return []
+
+
+def alerting_methods(fitted: Sequence[ReadingMethod[Any]], chosen: str, inputs: FitInputs) -> list[ReadingMethod[Any]]:
+    """The chosen method; and a limit that the settings state is watched, whichever method forecasts the part."""
+    alerting = [method for method in fitted if method.name == chosen]
+    if not any(method.stated(inputs) for method in alerting):
+        alerting += [method for method in fitted if method.stated(inputs)][:1]
+    return alerting

@@ -12,11 +12,15 @@ from fleetlife.flying.outlook import Outlook
 from fleetlife.history import UNITS, Unit
 from fleetlife.methods.condition.names import indicator_key
 from fleetlife.methods.prediction import Prediction
+from fleetlife.status import Status
 
 FEWEST_READINGS = 5
-TOO_FEW_READINGS = Prediction(None, ("too_few_readings",))
+_OVERDUE, _NO_LIFE_LEFT = 0.05, 0.002  # chances of having lasted the flying since the last reading
+_STALE_GAPS, _STALE_SHARE = 5, 0.1  # readings are stale after this many usual gaps, and this share of the age
+TOO_FEW_READINGS = Prediction(None, (Status.TOO_FEW_READINGS,))
 # Columns of `health_history`, each an array along `age` or one value for all its rows.
 Health = dict[str, Any]
+Curve = dict[str, Any]  # columns of `health_curves`: the name of the `curve`, and arrays `age` and `value`
 Parameter = tuple[str | None, str, float]  # what it is of, its name and its value
 
 
@@ -44,13 +48,8 @@ class Series:
     def of(cls, age: ArrayLike, values: ArrayLike, conditions: ArrayLike | None = None) -> "Series":
         """Sorts the readings, and averages those of the same age."""
         ages, place = np.unique(np.asarray(age, dtype=float), return_inverse=True)
-        read, during = (
-            np.asarray(each, dtype=float)
-            for each in (values, np.empty((len(place), 0)) if conditions is None else conditions)
-        )
-        return cls(
-            ages, *(_means(each if each.ndim == 2 else each[:, None], place, len(ages)) for each in (read, during))
-        )
+        during = np.empty((len(place), 0)) if conditions is None else conditions
+        return cls(ages, _means(values, place, len(ages)), _means(during, place, len(ages)))
 
     def __len__(self) -> int:
         return len(self.age)
@@ -67,10 +66,13 @@ class Series:
         return self.age[read], self.values[read, indicator]
 
 
-def _means(values: Floats, group: Ints, groups: int) -> Floats:
-    known, sums, counts = np.isfinite(values), np.zeros((groups, values.shape[1])), np.zeros((groups, values.shape[1]))
-    np.add.at(sums, group, np.where(known, values, 0))
-    np.add.at(counts, group, known.astype(float))
+def _means(values: ArrayLike, group: Ints, groups: int) -> Floats:
+    """(groups, columns): the mean of the finite values in each group of rows, or NaN."""
+    table = np.asarray(values, dtype=float)
+    order = np.argsort(group, kind="stable")
+    table = (table if table.ndim == 2 else table[:, None])[order]
+    known, starts = np.isfinite(table), np.searchsorted(group[order], np.arange(groups))
+    sums, counts = np.add.reduceat(np.where(known, table, 0), starts), np.add.reduceat(known, starts, dtype=int)
     return np.divide(sums, counts, out=np.full_like(sums, np.nan), where=counts > 0)
 
 
@@ -97,7 +99,7 @@ class Readings:
     @property
     def removals(self) -> int:
         """Wear-outs that have enough readings to learn from."""
-        return int((self.wore_out & (np.array([len(each) for each in self.series]) >= FEWEST_READINGS)).sum())
+        return int((self.wore_out & (np.array([len(series) for series in self.series]) >= FEWEST_READINGS)).sum())
 
     def folds(self, count: int) -> Ints:
         """A fold for each life, so that each has its share of wear-outs, short and long."""
@@ -138,7 +140,7 @@ class ConditionMethod:
         if not series:
             return TOO_FEW_READINGS
         if np.isnan(outlook.step[UNITS.index(self.unit)]):
-            return Prediction(None, ("age_unknown",))
+            return Prediction(None, (Status.AGE_UNKNOWN,))
         # The part has lasted the flying since its last reading.
         since = float(np.fmax(self.age[life] - series.age[-1], 0))
         since = since if since > 1e-9 * series.age[-1] else 0.0
@@ -148,6 +150,10 @@ class ConditionMethod:
             return found
         survival = found.survival[:, len(lead_in) :]
         lasted, usual_gap = survival[0, 0], np.median(np.diff(series.age)) if len(series) > 1 else np.inf
-        survival = survival / lasted if lasted > 0.002 else (outlook.steps == 0)[None].astype(float)
-        doubts = {"overdue": lasted < 0.05, "stale_readings": since > max(5 * usual_gap, 0.1 * series.age[-1])}
-        return replace(found, survival=survival, flags=(*found.flags, *(flag for flag, up in doubts.items() if up)))
+        survival = survival / lasted if lasted > _NO_LIFE_LEFT else (outlook.steps == 0)[None].astype(float)
+        flags = list(found.flags)
+        if lasted < _OVERDUE:
+            flags.append(Status.OVERDUE)
+        if since > max(_STALE_GAPS * usual_gap, _STALE_SHARE * series.age[-1]):
+            flags.append(Status.STALE_READINGS)
+        return replace(found, survival=survival, flags=tuple(flags))

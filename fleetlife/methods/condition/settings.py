@@ -6,11 +6,13 @@ from pydantic import Field
 
 from fleetlife.settings import Finite, Section
 
+Direction = Literal["rising", "falling"]  # the way in which an indicator moves toward failure
+
 
 class Threshold(Section):
     mean: Finite
     sd: Finite = Field(0, ge=0)
-    direction: Literal["rising", "falling"] | None = None
+    direction: Direction | None = None
 
 
 class FromHums(Section):

@@ -11,6 +11,7 @@ from fleetlife.arrays import Floats
 from fleetlife.methods.condition.cleaning import wild
 from fleetlife.methods.condition.series import (
     TOO_FEW_READINGS,
+    Curve,
     Health,
     Parameter,
     Series,
@@ -63,6 +64,11 @@ class DamageBands:
         """Figure 7: ages from 0 until every band has been reached, and the `reliability` of this reading at each."""
         ages = np.linspace(0, (self.mean_age + 3 * self.sd_age).max(), _CURVE_POINTS)
         return ages, self.reliability(ages, indicator)
+
+    def reliability_curves(self, series: Series) -> list[Curve]:
+        """That of the part's latest reading, if it has any."""
+        curves = map(self.reliability_curve, series.column(self.indicator)[1][-1:])
+        return [{"curve": "reliability", "age": ages, "value": reliability} for ages, reliability in curves]
 
     def expected_age(self, indicator: ArrayLike) -> Floats:
         return self.band_probabilities(indicator) @ self.mean_age

@@ -9,7 +9,7 @@ from fleetlife.methods.learned.model import LearnedModel, fit_learned
 
 
 class Learned(ReadingMethod[LearnedModel]):
-    """Gradient boosting on many ended lives, calibrated on held-out ones."""
+    """Regression on many ended lives, calibrated on held-out ones."""
 
     name = "learned"
     model = LearnedModel

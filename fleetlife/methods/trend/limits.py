@@ -1,7 +1,6 @@
 """Where an indicator fails, and on which side: as the settings state it, or as the removals show."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 import scipy
@@ -9,10 +8,10 @@ import scipy
 from fleetlife.arrays import Floats, Ints
 from fleetlife.methods.condition.cleaning import wild
 from fleetlife.methods.condition.series import FEWEST_READINGS, Readings, Series, TooLittleData
+from fleetlife.methods.condition.settings import Direction
 from fleetlife.survival.hazard_zones import HazardZone, fit_hazard_zone
 from fleetlife.survival.weibull import Sample
 
-Direction = Literal["rising", "falling"]
 _SIGNS = {"rising": 1.0, "falling": -1.0}
 _FIRST_READINGS = 3
 _MOST_LIVES = 100

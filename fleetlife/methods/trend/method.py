@@ -3,7 +3,7 @@
 import numpy as np
 
 from fleetlife.methods.base import FitInputs
-from fleetlife.methods.condition.method import ReadingMethod, stated_threshold
+from fleetlife.methods.condition.method import ReadingMethod, stated_direction, stated_threshold
 from fleetlife.methods.condition.series import Readings
 from fleetlife.methods.trend.model import TrendModel, fit_trend
 from fleetlife.methods.trend.settings import TrendKeys
@@ -18,7 +18,14 @@ class Trend(ReadingMethod[TrendModel]):
 
     def learn(self, readings: Readings, inputs: FitInputs, rng: np.random.Generator) -> TrendModel:
         options = vars(inputs.settings.trend)
-        return fit_trend(readings, rng, threshold=stated_threshold(inputs), particles=inputs.particles, **options)
+        return fit_trend(
+            readings,
+            rng,
+            threshold=stated_threshold(inputs),
+            direction=stated_direction(inputs),
+            particles=inputs.particles,
+            **options,
+        )
 
     def stated(self, inputs: FitInputs) -> bool:
         return inputs.settings.threshold is not None

@@ -8,10 +8,11 @@ import numpy as np
 from fleetlife.arrays import Floats
 from fleetlife.methods.condition.cleaning import median_of_last_three, wild
 from fleetlife.methods.condition.series import FEWEST_READINGS, Health, Parameter, Readings, Series
+from fleetlife.methods.condition.settings import Direction
 from fleetlife.methods.prediction import Prediction
 from fleetlife.methods.trend.bank import Bank, fleet_prior, run_bank
 from fleetlife.methods.trend.filters import Filters, Growth
-from fleetlife.methods.trend.limits import Direction, Limit, learned_limit, stated_limits
+from fleetlife.methods.trend.limits import Limit, learned_limit, stated_limits
 from fleetlife.status import Status
 from fleetlife.survival import acuna
 

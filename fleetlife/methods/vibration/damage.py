@@ -7,6 +7,7 @@ needs a pace that is beyond doubt, and a life that damage can only shorten.
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fleetlife.arrays import Bools, Floats
 from fleetlife.methods.condition.alerts import HYSTERESIS
@@ -14,6 +15,7 @@ from fleetlife.methods.condition.cleaning import median_of_last_three
 from fleetlife.methods.vibration.baseline import ALARM, CRITICAL, WARNING
 from fleetlife.methods.vibration.trackers import TrackerSettings, track_health
 
+LOAD_MARGIN = 0.1
 _BLOCKS = np.unique(np.geomspace(3, 3000, 21).astype(int))  # readings in each of two blocks that are compared
 _CLEAR_RISE = 4  # standard errors between the blocks
 _LEAST_RISE = 0.05  # of the index: sound parts wander by less
@@ -93,3 +95,19 @@ def follow_damage(age: Floats, level: Floats, lives: Floats) -> Damage:
         peak, shortest = max(peak, height), min(shortest, life)
         begun[n], remaining[n] = shortest < np.inf or peak >= WARNING, shortest
     return Damage(begun, remaining)
+
+
+def rul_bounds(level: Floats, rul: Floats, level_sd: Floats) -> tuple[Floats, Floats]:
+    """Equation 29: at 10% more load from a level one sd higher, and at 10% less from one sd lower."""
+    log_level = np.log(np.clip(level, 1e-3, 1 - 1e-9))
+    low, high = (
+        rul * np.log(np.clip(level + side * level_sd, 1e-3, 1)) / log_level / (1 + side * LOAD_MARGIN)
+        for side in (1, -1)
+    )
+    return np.abs(low), np.abs(high)
+
+
+def projected_index(level: ArrayLike, rul: ArrayLike, ahead: ArrayLike) -> Floats:
+    """Equations 27 and 28: the index after `ahead`, growing exponentially to reach 1 at `rul`. It stops there."""
+    share_used = np.minimum(np.divide(ahead, np.maximum(rul, 1e-100)), 1)
+    return np.maximum(np.maximum(level, 1e-3) ** (1 - share_used), level)

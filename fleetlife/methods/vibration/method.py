@@ -6,9 +6,23 @@ import numpy as np
 
 from fleetlife.methods.base import FitInputs
 from fleetlife.methods.condition.method import ReadingMethod
-from fleetlife.methods.condition.series import Readings
-from fleetlife.methods.vibration.model import ALARM, WARNING, VibrationModel, fit_vibration
+from fleetlife.methods.condition.series import Curve, Readings, Series, place_of
+from fleetlife.methods.vibration.model import ALARM, WARNING, LoadGate, VibrationModel, fit_vibration
 from fleetlife.methods.vibration.settings import VibrationKeys, VibrationSettings
+
+
+def fit_as_stated(readings: Readings, stated: VibrationSettings) -> VibrationModel:
+    """Settings in hours count only where the readings' ages are in hours."""
+    in_hours, gate = readings.unit == "hours", None
+    if stated.load is not None and stated.min_load is not None:
+        gate = LoadGate(place_of(stated.load, readings.conditions, "vibration.load"), stated.min_load)
+    return fit_vibration(
+        readings,
+        design_life=stated.design_life_hours if in_hours else None,
+        alerting_time=stated.alerting_hours if in_hours else None,
+        gate=gate,
+        **stated.model_dump(exclude={"design_life_hours", "alerting_hours", "load", "min_load"}),
+    )
 
 
 class Vibration(ReadingMethod[VibrationModel]):
@@ -20,11 +34,13 @@ class Vibration(ReadingMethod[VibrationModel]):
     always_tried = False
 
     def learn(self, readings: Readings, inputs: FitInputs, rng: np.random.Generator) -> VibrationModel:
-        part = inputs.settings
-        options = (part.vibration or VibrationSettings()).model_dump()
-        hours = options.pop("design_life_hours") or (part.prior.design_life_hours if part.prior else None)
-        design_life = hours if readings.unit == "hours" else None
-        return fit_vibration(readings, design_life=design_life, particles=inputs.particles, **options)
+        stated, prior = inputs.settings.vibration or VibrationSettings(), inputs.settings.prior
+        if prior and not stated.design_life_hours:
+            stated = stated.model_copy(update={"design_life_hours": prior.design_life_hours})
+        return fit_as_stated(readings, stated)
+
+    def curves(self, model: VibrationModel, series: Series) -> list[Curve]:
+        return model.projections(series)
 
     def stated(self, inputs: FitInputs) -> bool:
         return inputs.settings.vibration is not None

@@ -8,12 +8,19 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy
-from numpy.typing import ArrayLike
 
 from fleetlife.arrays import Floats
 from fleetlife.methods.condition.alerts import HYSTERESIS
 from fleetlife.methods.condition.cleaning import median_of_last_three
-from fleetlife.methods.condition.series import FEWEST_READINGS, TOO_FEW_READINGS, Health, Parameter, Readings, Series
+from fleetlife.methods.condition.series import (
+    FEWEST_READINGS,
+    TOO_FEW_READINGS,
+    Curve,
+    Health,
+    Parameter,
+    Readings,
+    Series,
+)
 from fleetlife.methods.prediction import Prediction
 from fleetlife.methods.vibration.baseline import (
     ALARM,
@@ -26,7 +33,15 @@ from fleetlife.methods.vibration.baseline import (
     nakagami_threshold,
     without_spikes,
 )
-from fleetlife.methods.vibration.damage import Damage, follow_damage, paris_life
+from fleetlife.methods.vibration.damage import (
+    LOAD_MARGIN,
+    Damage,
+    follow_damage,
+    paris_life,
+    projected_index,
+    rul_bounds,
+)
+from fleetlife.methods.vibration.settings import WARNING_RISE
 from fleetlife.methods.vibration.trackers import TrackerSettings, alpha_beta_gains, track_health
 from fleetlife.status import Status
 
@@ -43,30 +58,13 @@ __all__ = [
     "track_health",
 ]
 
-LOAD_MARGIN = 0.1
-WARNING_RISE = 2**0.5  # of an amplitude: 3 dB, or twice the energy
 # Real cracks do not grow by exactly the exponent 2. The sd of log life for that, by whether the validity rule holds.
-_MODEL_ERROR = {True: 0.3, False: 0.6}
+_MODEL_ERROR = {True: 0.3, False: 0.8}
 _DESIGN_LIFE_ERROR = 0.5  # the sd of a sound part's log life about its design life
 _NO_DESIGN_LIFE = 1e6  # readings
 _FEWEST_PARTS, _FEWEST_ACQUISITIONS = 5, 50  # of a baseline, as the paper asks
 _PROJECTED_AHEAD = 100.0  # the paper's example of an alerting time
-
-
-def rul_bounds(level: Floats, rul: Floats, level_sd: Floats) -> tuple[Floats, Floats]:
-    """Equation 29: at 10% more load from a level one sd higher, and at 10% less from one sd lower."""
-    log_level = np.log(np.clip(level, 1e-3, 1 - 1e-9))
-    low, high = (
-        rul * np.log(np.clip(level + side * level_sd, 1e-3, 1)) / log_level / (1 + side * LOAD_MARGIN)
-        for side in (1, -1)
-    )
-    return np.abs(low), np.abs(high)
-
-
-def projected_index(level: ArrayLike, rul: ArrayLike, ahead: ArrayLike) -> Floats:
-    """Equations 27 and 28: the index after `ahead`, growing exponentially to reach 1 at `rul`. It stops there."""
-    share_used = np.minimum(np.divide(ahead, np.maximum(rul, 1e-100)), 1)
-    return np.maximum(np.maximum(level, 1e-3) ** (1 - share_used), level)
+_CURVE_POINTS = 21
 
 
 @dataclass(frozen=True)
@@ -181,6 +179,24 @@ class VibrationModel:
             return level
         due = ((course.tracked["valid"] > 0) & (remaining < self.alerting_time)) | (level >= ALARM)
         return np.where(due, level, np.minimum(level, WARNING - HYSTERESIS / 2))
+
+    def projections(self, series: Series) -> list[Curve]:
+        """Figure 7: the index from the last acquisition until it is 1, at the usual load and at 10% more and less."""
+        course = self._course(series)
+        if not len(course.age) or not (remaining := self._remaining(course)[-1]) > 0:
+            return []
+        level, level_sd = course.tracked["level"][-1], course.level_sd[-1]
+        shortest, longest = rul_bounds(level, remaining, level_sd)
+        cases = {
+            "projected_index": (level, remaining),
+            "projected_index_high_load": (level + level_sd, shortest),
+            "projected_index_low_load": (level - level_sd, longest),
+        }
+        curves = []
+        for name, (start, life) in cases.items():
+            ahead = np.linspace(0, life, _CURVE_POINTS)
+            curves.append({"curve": name, "age": course.age[-1] + ahead, "value": projected_index(start, life, ahead)})
+        return curves
 
     def history(self, series: Series) -> list[Health]:
         course = self._course(series)

@@ -3,11 +3,10 @@
 import numpy as np
 import pytest
 
-from fleetlife.methods.condition.contest import choose_condition, hold_contest
+from fleetlife.methods.condition.contest import hold_contest, winner
 from fleetlife.methods.condition.series import Readings, Series, TooLittleData
 from fleetlife.methods.learned.model import LearnedModel, fit_learned
 from fleetlife.methods.trend.model import fit_trend
-from fleetlife.methods.usage.comparison import Choice
 from resources.store.models import from_json, to_json
 from tests.support.readings import quantiles
 
@@ -65,8 +64,8 @@ def test_few_removals_are_refused(rng):
         fit_learned(fleet_of(rng, 12), rng)
 
 
-@pytest.mark.parametrize(("tells", "winner"), [(True, "trend"), (False, None)])
-def test_readings_are_chosen_only_where_they_beat_age(rng, tells, winner):
+@pytest.mark.parametrize(("tells", "chosen"), [(True, "trend"), (False, None)])
+def test_readings_are_chosen_only_where_they_beat_age(rng, tells, chosen):
     lives = rng.weibull(3, 12) * 100 + 20
     ages = [np.arange(1, life, 2.0) for life in lives]
     series = [
@@ -77,7 +76,7 @@ def test_readings_are_chosen_only_where_they_beat_age(rng, tells, winner):
     contest = hold_contest(
         readings, {"trend": lambda some: fit_trend(some, rng, threshold=(1, 0.01), particles=200)}, rng
     )
-    assert choose_condition(Choice(0, (), ""), ["trend"], contest).condition == winner
+    assert winner(contest, ["trend"], "")[0] == chosen
 
 
 def test_lives_that_end_at_random_are_learnt_without_overflow(rng):
