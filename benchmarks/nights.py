@@ -31,7 +31,8 @@ def _two_nights(release: Release, folder: Path, aircraft: int, positions: int) -
 
 
 def _growth(larger: Cost, smaller: Cost) -> str:
-    return f"{larger}: {larger.seconds / smaller.seconds:.1f} × the time, {larger.gigabytes / smaller.gigabytes:.1f} × the memory"
+    time, memory = larger.seconds / smaller.seconds, larger.gigabytes / smaller.gigabytes
+    return f"{larger}: {time:.1f} × the time, {memory:.1f} × the memory"
 
 
 def large_fleets(scratch: Path, scale: float) -> Iterator[Figure]:
