@@ -7,7 +7,7 @@ import sql
 from assets import inbox
 from assets.stage import Metadata, stage
 from resources.fleet import Fleet
-from resources.store.renamings import store_renamings
+from resources.store.renamings import spell_identifiers
 from resources.store.signals import SIGNAL_TABLES, assemble_signals
 
 # A record may be this far ahead of the clock, since it may be dated in another time zone.
@@ -62,8 +62,8 @@ def flights(fleet: Fleet) -> Metadata:
     """The records as of the run's date: each flight once, its moments, and flying that has no recording."""
     store = fleet.store
     as_of = _start_run(fleet)
-    store_renamings(store, fleet.settings)
-    store.transform("identifiers", "snapshot", "logged_days", "installations", "register", "flights")
+    spell_identifiers(store, fleet.settings)
+    store.transform("snapshot", "logged_days", "installations", "register", "flights")
     assemble_signals(store, fleet.settings)
     if store.rows("FROM work.usage_rows LIMIT 1"):
         store.transform("usage_flights")

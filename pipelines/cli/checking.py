@@ -5,26 +5,26 @@ from pathlib import Path
 
 import click
 
-from pipelines.cli.arguments import FLEET
-
 
 @click.command()
-@click.argument("fleet", type=FLEET)
+@click.argument("fleet", type=click.Path(exists=True, path_type=Path))
 def check(fleet: Path) -> None:
-    """Read the settings and the inbox, and say what is wrong. Changes nothing.
+    """Show how the inbox is read, and what is wrong. Changes nothing.
+
+    FLEET may also be a single file: then it also says where the file belongs.
 
     Exits 1 if a file or a row would be left out, and 2 for bad settings.
     """
-    from assets.assembly.issues import data_issues
-    from assets.stage import run_through
-    from pipelines.cli import findings, progress
-    from resources.fleet import open_fleet
+    from pipelines.cli import inspection, progress
+    from pipelines.cli.summary import plain
 
-    with progress.on_stderr() as report, open_fleet(fleet, progress=report, in_memory=True) as opened:
-        run_through(opened, data_issues)
-        found = findings.findings(opened.store)
-    click.echo(found.text)
-    sys.exit(1 if found.errors else 0)
+    if fleet.is_dir():
+        with progress.on_stderr() as report:
+            found = inspection.inspect_fleet(fleet.resolve(), report)
+    else:
+        found = inspection.inspect_file(fleet.parent.resolve() / fleet.name)
+    click.echo("\n".join(map(plain, found.lines)))
+    sys.exit(1 if found.has_errors else 0)
 
 
 COMMANDS: list[click.Command] = [check]

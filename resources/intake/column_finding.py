@@ -4,17 +4,20 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from resources.intake.column_units import names_for_dates, names_for_hours, without_brackets
 from resources.intake.columns import PARTS_OWN_SERIAL, Column, Holds
 from resources.intake.headers import fold
 from resources.intake.results import Unreadable
-from resources.intake.sheets import Sheet
+from resources.intake.sheets import Sheet, matches
 from resources.intake.source import Source
 
 # A header that names one of these is never a part's flying in one installation, whatever the settings say.
 _TOTALS = {"hours_flown": "hours_before", "flights_flown": "flights_before"}
+_ROWS_OF_EVIDENCE = 500
+_LIKE_A_TOTAL = r"^(ac|af|tt)|acft|aircraft|airframe|total|since|remain|limit|due|interval|hobbs|tach|overhaul|life"
 _LIKE_A_SERIAL = r"^unit(id|number)?$|^(?!ac|aircraft|airframe|msn).*(serial|sernum)"
 
 
@@ -47,6 +50,8 @@ class ColumnFinder:
             return [(stated, False, -1)]
         if found := whole or self._known.get(fold(without_brackets(header))):
             return [(name, False, rank) for name, rank in found]
+        if not header[-1].isalpha() and header[-1] not in ".)]":
+            return []
         loose = [(name, Holds.HOURS) for name in names_for_hours(header)]
         loose += [(name, holds) for name in names_for_dates(header) for holds in (Holds.MOMENT, Holds.DAY, Holds.NAME)]
         return [
@@ -62,25 +67,25 @@ class ColumnFinder:
         for place, text in enumerate(header):
             for name, is_loose, rank in self._fits(text) if text and not text[0].isdigit() else ():
                 found.setdefault(name, {}).setdefault(place, Match(is_loose, rank, place))
-        return {name: sorted(matches.values()) for name, matches in found.items()}
+        return {name: sorted(places.values()) for name, places in found.items()}
 
     def choose(self, sheet: Sheet) -> dict[str, int]:
         """The place of each column that the sheet has."""
         candidates = self.candidates(sheet.header)
         clocks = {match.place for match in candidates.get("time_of_day", [])}
         chosen = {}
-        for name, matches in candidates.items():
+        for name, fits in candidates.items():
             if self.columns[name].holds.is_date:
-                matches = [match for match in matches if match.place not in clocks] or matches
-            chosen[name] = self._surest(self.columns[name], matches, sheet)
+                fits = [match for match in fits if match.place not in clocks] or fits
+            chosen[name] = self._surest(self.columns[name], fits, sheet)
         if list(chosen.values()).count(chosen.get("time_of_day", -1)) > 1:
             del chosen["time_of_day"]
         return chosen
 
-    def _surest(self, column: Column, matches: list[Match], sheet: Sheet) -> int:
-        places = [match.place for match in matches if match.is_loose == matches[0].is_loose]
-        if matches[0].rank < 0:
-            places = [match.place for match in matches if match.rank < 0]
+    def _surest(self, column: Column, fits: list[Match], sheet: Sheet) -> int:
+        places = [match.place for match in fits if match.is_loose == fits[0].is_loose]
+        if fits[0].rank < 0:
+            places = [match.place for match in fits if match.rank < 0]
         elif column.holds is Holds.SERIAL and len(places) > 1:
             places = _not_the_airframes(places, sheet)
         exact = [place for place in places if fold(sheet.header[place]) == fold(column.name)]
@@ -106,16 +111,29 @@ class ColumnFinder:
                 if re.search(_LIKE_A_SERIAL, fold(header)):
                     fix = f'If {header!r} is the part\'s serial, set serial_number = "{header}" under {section}'
                     raise Unreadable(f"there is no column serial_number. {fix}; if not, rename it", sheet.header_line)
-        for header in unread:
-            missing = [
-                column
-                for column in self.columns.values()
-                if column.hint and column.name not in chosen and re.search(column.hint, fold(header))
+        for place, header in enumerate(sheet.header):
+            if header not in unread or self._fits(header):
+                continue
+            # The later hints are the narrower.
+            hinted = [
+                column for column in self.columns.values() if column.hint and re.search(column.hint, fold(header))
             ]
-            if missing and not self._fits(header):
-                column = missing[-1]  # the later hints are the narrower
+            column = next((column for column in reversed(hinted) if _could_hold(column, sheet.text(place))), None)
+            if not column or column.name in chosen:
+                continue
+            if column.name in _TOTALS and re.search(_LIKE_A_TOTAL, fold(header)):
+                fix = "to use a total, head it with whose it is and when, as `A/C Hours On` or `TSN at Install`"
+            else:
                 fix = f'if it holds {column.meaning}, set {column.name} = "{header}" under {section}'
-                self.source.warn(f"column {header!r} is not read; {fix}", sheet.header_line)
+            self.source.warn(f"column {header!r} is not read; {fix}", sheet.header_line)
+
+
+def _could_hold(column: Column, cells: pa.Array) -> bool:
+    filled = cells[:_ROWS_OF_EVIDENCE]
+    filled = filled.filter(pc.not_equal(filled, ""))
+    if column.holds.is_date:
+        return bool(2 * matches(filled, r"\d[-/. ]\w+[-/. ]\d|\d ?\pL{3}|\pL{3}.? \d|^\d{5,8}\b").sum() > len(filled))
+    return not column.holds.is_number or bool(2 * matches(filled, r"^\d").sum() > len(filled))
 
 
 def _not_the_airframes(places: list[int], sheet: Sheet) -> list[int]:

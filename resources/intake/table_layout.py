@@ -45,14 +45,20 @@ class LayoutFinder:
         """How many columns a row names."""
         return max(len(finder.candidates(row)) for finder in (self.own, self.changes) if finder)
 
-    def layout(self, sheet: Sheet) -> Layout:
+    def with_tail(self, sheet: Sheet) -> Sheet:
+        """The sheet, with the tail of its title if it has no column for one."""
         if "tail_number" in self.own.columns and "tail_number" not in self.own.candidates(sheet.header):
-            sheet = with_tail_from_titles(self.source, sheet)
-        if self.changes and self._is_change_log(self.changes, sheet):
-            return Layout(sheet, self.changes, _places(self.changes, sheet), [], is_change_log=True)
-        found = self.own.candidates(sheet.header)
-        missing = self.missing(found.keys())
-        return Layout(sheet, self.own, {} if missing else _places(self.own, sheet), missing)
+            return with_tail_from_titles(self.source, sheet)
+        return sheet
+
+    def finder_for(self, sheet: Sheet) -> ColumnFinder:
+        return self.changes if self.changes and self._is_change_log(self.changes, sheet) else self.own
+
+    def layout(self, sheet: Sheet) -> Layout:
+        sheet = self.with_tail(sheet)
+        finder = self.finder_for(sheet)
+        missing = self.missing(finder.candidates(sheet.header)) if finder is self.own else []
+        return Layout(sheet, finder, {} if missing else _places(finder, sheet), missing, finder is self.changes)
 
     def missing(self, found: Iterable[str]) -> list[str]:
         """The columns that the kind needs beside those found."""

@@ -57,14 +57,18 @@ _SHAPES: dict[str, Callable[[ReadRows], dict[str, pa.Table]]] = {
 }
 
 
-def layouts(source: Source) -> list[Layout]:
+def sheets_of(source: Source, finder: LayoutFinder) -> list[Sheet]:
+    """Each sheet with a row that looks like a header."""
+    if is_typed(source.data):
+        return read_typed(source, finder.score, headed_sheet)
+    sheet = read_table_text(source, finder.score)
+    return [sheet] if sheet else []
+
+
+def _layouts(source: Source) -> list[Layout]:
     """Of the file's sheets, those that hold its kind of table."""
     finder = LayoutFinder(source)
-    if is_typed(source.data):
-        sheets = read_typed(source, finder.score, headed_sheet)
-    else:
-        sheets = list(filter(None, [read_table_text(source, finder.score)]))
-    found = [finder.layout(sheet) for sheet in sheets]
+    found = [finder.layout(sheet) for sheet in sheets_of(source, finder)]
     whole = [layout for layout in found if not layout.missing]
     if not whole:
         nearest = min(found, key=lambda layout: len(layout.missing), default=None)
@@ -154,7 +158,7 @@ def _read_sheet(source: Source, layout: Layout) -> FileResult:
 
 def read_table(source: Source) -> FileResult:
     results, errors = [], []
-    for layout in layouts(source):
+    for layout in _layouts(source):
         where = f"sheet {layout.sheet.name!r}, " if layout.sheet.name else ""
         try:
             results.append(_read_sheet(source, layout))

@@ -153,6 +153,7 @@ def _is_near(texts: Iterable[str], order: str, near: date) -> bool:
 def iso_moments(cells: pa.Array) -> Moments | None:
     """The fast path: a column that is all ISO 8601 without a zone."""
     with suppress(pa.ArrowInvalid):
+        cells[:1].cast(pa.timestamp("us"))  # Arrow fails slowly, on every cell, so the first is tried alone
         moments = cells.cast(pa.timestamp("us")).to_numpy(zero_copy_only=False)
         if len(moments) and np.datetime64("1900") <= moments.min() and moments.max() < np.datetime64("2200"):
             return moments

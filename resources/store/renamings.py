@@ -83,8 +83,8 @@ def _taken_again(former: str, change: AircraftRow, rows: list[AircraftRow]) -> d
     return None
 
 
-def store_renamings(store: Store, settings: Settings) -> None:
-    """Fill work.renamings, from `supersedes` in the settings and `former_tail_number` in aircraft/."""
+def spell_identifiers(store: Store, settings: Settings) -> None:
+    """Set up the macros `spelled` and `tail_at`, which follow `supersedes` and `former_tail_number`."""
     store.execute("CREATE OR REPLACE TABLE work.renamings (kind TEXT, former TEXT, current TEXT, until DATE)")
     aircraft = store.rows(
         "SELECT tail_number, former_tail_number, coalesce(valid_from, DATE '0001-01-01'), status = 'retired' "
@@ -92,3 +92,6 @@ def store_renamings(store: Store, settings: Settings) -> None:
     )
     renamings = [*part_renamings(settings), *tail_renamings([AircraftRow(*row) for row in aircraft])]
     store.insert("work.renamings", pa.Table.from_pylist([vars(renaming) for renaming in renamings]))
+    store.transform("identifiers")
+    if any(renaming.until for renaming in renamings):
+        store.transform("reused_tails")

@@ -36,11 +36,5 @@ CREATE OR REPLACE MACRO spelled(of_kind, identifier) AS coalesce(
     identifier
 );
 
--- The aircraft that bore a registration at that moment, where two have borne it.
-CREATE OR REPLACE MACRO tail_at(tail, moment) AS coalesce(
-    (
-        SELECT arg_min(f.spelling, f.until) FROM work.former_names AS f
-        WHERE f.kind = 'tail' AND f.folded = folded('tail', tail) AND moment < f.until
-    ),
-    spelled('tail', tail)
-);
+-- reused_tails.sql replaces this in the rare fleet where the moment matters, since looking it up is slow.
+CREATE OR REPLACE MACRO tail_at(tail, moment) AS spelled('tail', tail);

@@ -53,8 +53,11 @@ WITH logged AS MATERIALIZED (
         spelled('part', part_number) AS part_number, spelled('part', replaced_by) AS replaced_by,
         spelled('serial', serial_number) AS serial_number, tail_at(tail_number, removed_at) AS tail_number,
         spelled('position', position) AS position
-    )
-    FROM inbox.removals WHERE removed_at <= (SELECT as_of FROM run)
+    ),
+        -- Whether it ends its installation in the register. transforms/stays.sql sees to a removal log's plain entries.
+        coalesce(removal.scheduled, false) OR origin IS NOT NULL OR removal.serial_number IS NULL
+            OR coalesce(hours_flown, flights_flown, hours_at_end, flights_at_end, aircraft_hours, aircraft_flights) IS NOT NULL AS closes
+    FROM inbox.removals AS removal WHERE removed_at <= (SELECT as_of FROM run)
 ), shared_positions AS (
     -- A position such as LH may hold a pump and a valve, and then a new pump replaces only the old pump. It shows when
     -- both go on at once, or when the name says only a side or a number and one part number comes back after the other.
@@ -73,6 +76,8 @@ WITH logged AS MATERIALIZED (
         RANGE BETWEEN UNBOUNDED PRECEDING AND INTERVAL 1 MICROSECOND PRECEDING
     ) AS came_off_before
     FROM logged WHERE serial_number IS NOT NULL
+        -- Plain removal logs of a plain register need no match here, which saves much time.
+        AND (EXISTS (FROM logged WHERE closes) OR EXISTS (FROM work.listed WHERE position IS NULL))
 ), by_place AS (
     FROM logged WHERE serial_number IS NULL AND tail_number IS NOT NULL
 ), candidates AS (

@@ -96,7 +96,9 @@ WITH stated AS (
         if(hours > 24, max(days) FILTER (WHERE unit = 'hours'), 1) AS spread
     FROM unstated GROUP BY tail_number, date
 ), metered AS (
-    SELECT path, tail_number, date - unnest(range(spread))::INT AS date, line, hours / spread, flights / spread FROM by_reading
+    SELECT min(path) AS path, tail_number, day AS date, min(line) AS line, total(hours / spread) AS hours, total(flights / spread) AS flights
+    FROM (SELECT *, date - unnest(range(spread))::INT AS day FROM by_reading) GROUP BY tail_number, day
 )
-SELECT min(path) AS path, tail_number, date, arg_min(line, path) AS line, coalesce(total(hours), 0) AS hours, total(flights) AS flights
-FROM (FROM stated UNION ALL FROM metered) GROUP BY tail_number, date;
+SELECT coalesce(s.path, m.path) AS path, tail_number, date, coalesce(s.line, m.line) AS line,
+    coalesce(s.hours + m.hours, s.hours, m.hours, 0) AS hours, coalesce(s.flights + m.flights, s.flights, m.flights) AS flights
+FROM stated AS s FULL JOIN metered AS m USING (tail_number, date);

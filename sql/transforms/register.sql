@@ -40,8 +40,7 @@ CREATE OR REPLACE TABLE work.register AS
 WITH endings AS (
     SELECT installation, min(removed_at) AS logged_end,
         bool_or(counts_as = 'scheduled') AND NOT bool_or(counts_as = 'unscheduled') AS scheduled_removal,
-        -- transforms/stays.sql ends an installation at a plain entry of the removal log.
-        bool_or(origin IS NOT NULL OR by_place OR scheduled OR coalesce(hours_flown, flights_flown, aircraft_hours, hours_at_end) IS NOT NULL) AS closes,
+        bool_or(closes) AS closes,
         arg_min(COLUMNS('_flown|_at_end|^aircraft_'), removed_at)
     FROM work.removals_read WHERE installation IS NOT NULL GROUP BY installation
 ), successors AS (
