@@ -63,8 +63,8 @@ def inspect_file(file: Path) -> Inspection:
     path = file.relative_to(home / "inbox") if home and file.is_relative_to(home / "inbox") else None
     if not path or path.parts[0] not in (HUMS, *KINDS):
         if not folders:
-            message = f"{file.name} fits no folder of the inbox. Put it in the one that you mean and check it there, to see what it lacks."
-            return Inspection([message], has_errors=True)
+            advice = "Put it in the one that you mean and check it there, to see what it lacks."
+            return Inspection([f"{file.name} fits no folder of the inbox. {advice}"], has_errors=True)
         path = Path(folders[0], file.name)
     with tempfile.TemporaryDirectory() as scratch, memory_store() as store:
         copy = Path(scratch, "inbox", path)

@@ -69,4 +69,5 @@ def understood(store: Store) -> Iterator[str]:
         yield f"... and {len(tables) - _MOST_TABLES:,} more tables; check one by giving its file"
     recorded = "SELECT tail_number, count(*), total(hours), min(started_at), max(ended_at) FROM work.pieces GROUP BY 1"
     for tail, count, hours, start, end in store.rows(f"{recorded} ORDER BY 1 LIMIT {_MOST_AIRCRAFT}"):
-        yield f"hums, {tail}: {count:,} recordings, {hours:,.2f} hours; {start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M} UTC"
+        span = f"{start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M} UTC"
+        yield f"hums, {tail}: {count:,} recordings, {hours:,.2f} hours; {span}"

@@ -8,7 +8,6 @@ import pyarrow.compute as pc
 from fleetlife.arrays import Bools, Floats, Ints
 from resources.intake.column_units import TimeUnit, time_unit
 from resources.intake.columns import Column, Holds
-from resources.intake.headers import fold
 from resources.intake.numbers import NOTHING, parse_numbers
 from resources.intake.read_rows import ReadRows
 from resources.intake.results import Unreadable
@@ -92,7 +91,7 @@ def _doubt_code_page(rows: ReadRows, place: int, written: pa.Array, at: Ints) ->
 
 def read_words(rows: ReadRows, column: Column) -> None:
     written, at = distinct(rows.sheet.text(rows.layout.places[column.name]))
-    words = pa.array([column.word_for(fold(text)) for text in written.to_pylist()], pa.string())
+    words = pa.array([column.word_for(text) for text in written.to_pylist()], pa.string())
     rows.values[column.name] = words.take(at).to_pandas()
     is_odd = (words.is_null().to_numpy(False) & ~matches(written, NOTHING) & ~matches(written, _NO_SERIAL))[at]
     choices = ", ".join(word for word in column.words if word != "other")

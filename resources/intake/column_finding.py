@@ -96,7 +96,7 @@ class ColumnFinder:
         doubt = f"columns {one!r} and {other!r} could both be {column.name}"
         if fold(one) == fold(other) and (column.required or column.vital or column.holds.is_number):
             raise Unreadable(f"{doubt}; rename one", sheet.header_line)
-        if (column.required or column.vital) and column.name != "changed_at":
+        if (column.required or column.vital) and column.name != "changed_at" and not column.holds.is_number:
             raise Unreadable(f"{doubt}; {setting}", sheet.header_line)
         if column.holds is not Holds.NAME:
             self.source.warn(f"{doubt}, and the first is taken; to be sure, {setting}", sheet.header_line)

@@ -50,8 +50,10 @@ class Column:
     def aliases(self) -> tuple[str, ...]:
         return (*aliases(self.name), *self.other_names)
 
-    def word_for(self, folded_text: str) -> str | None:
-        return next((word for word, pattern in self.words.items() if re.fullmatch(pattern, folded_text)), None)
+    def word_for(self, cell: str) -> str | None:
+        """Which of `words` a cell spells, whatever its case and punctuation."""
+        letters = re.sub(r"[\W_]+", "", cell.casefold())
+        return next((word for word, pattern in self.words.items() if re.fullmatch(pattern, letters)), None)
 
     def needed(self) -> "Column":
         return replace(self, required=True)

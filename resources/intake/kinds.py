@@ -57,7 +57,7 @@ _ANY_POSITION = replace(POSITION, hint=None)
 _FLIGHT_HOURS = (
     TAIL_NUMBER.needed(),
     Column("date", Holds.DAY, DAY_NAMES, required=True),
-    Column("hours", Holds.HOURS, _HOURS_FLOWN),
+    Column("hours", Holds.HOURS, _HOURS_FLOWN, vital=True),
     Column("flights", Holds.COUNT, _FLIGHTS_FLOWN, hint="landing|ldg", meaning="a count of flights"),
     Column(
         "total_hours",

@@ -107,7 +107,7 @@ def _action_place(finder: ColumnFinder, sheet: Sheet, headed: set[int]) -> int |
     """The column that says which rows put a part on, by its header or else by its words."""
     for place in sorted(headed):
         texts = pc.unique(sheet.text(place)).to_pylist()
-        if any(ACTION.word_for(fold(text)) == "install" for text in texts):
+        if any(ACTION.word_for(text) == "install" for text in texts):
             return place
     known = {match.place for matches in finder.candidates(sheet.header).values() for match in matches}
     for place in sheet.columns.keys() - known:

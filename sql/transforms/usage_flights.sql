@@ -60,6 +60,8 @@ FROM shares AS f JOIN once AS m ON m.tail_number = f.tail_number AND m.date = f.
     AND m.started_at IS NOT DISTINCT FROM f.stated_start
 JOIN names USING (key) GROUP BY flight_id, signal;
 
-INSERT INTO flight_moments BY NAME
-SELECT flight_id, signal, value AS mean FROM work.usage_measures AS u
-WHERE NOT EXISTS (FROM flight_moments AS m WHERE m.flight_id = u.flight_id AND upper(m.signal) = upper(u.signal));
+DELETE FROM work.usage_measures AS u
+WHERE EXISTS (FROM flight_moments AS m WHERE m.flight_id = u.flight_id AND upper(m.signal) = upper(u.signal));
+
+INSERT INTO flight_moments BY NAME SELECT flight_id, signal, value AS mean FROM work.usage_measures ORDER BY ALL;
+INSERT INTO flight_measures BY NAME SELECT flight_id, signal, 'total' AS measure, total AS value FROM work.usage_measures ORDER BY ALL;
