@@ -72,9 +72,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", default=[""], help="run the situations whose name holds one of these")
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.seeds)
-    print(
-        "| situation | wear-outs | loss ÷ true | target | by seed | inside 90% | false sensor findings |"
-    )
+    print("| situation | wear-outs | loss ÷ true | target | by seed | inside 90% | false sensor findings |")
     print("|---" * 7 + "|")
     for name, situation in SITUATIONS.items():
         if any(wanted in name for wanted in arguments.only):

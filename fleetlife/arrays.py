@@ -5,7 +5,7 @@ import hashlib
 import numpy as np
 from numpy.typing import NDArray
 
-from fleetlife.identifiers import folded
+from fleetlife.identifiers import folded_tail
 
 Floats = NDArray[np.floating]
 Ints = NDArray[np.integer]
@@ -17,5 +17,5 @@ def generator_for(seed: int, *names: str) -> np.random.Generator:
 
     Names are folded, so the numbers do not depend on their spelling either.
     """
-    digest = hashlib.sha256(repr(tuple(map(folded, names))).encode()).digest()
+    digest = hashlib.sha256(repr(tuple(map(folded_tail, names))).encode()).digest()
     return np.random.default_rng([seed, int.from_bytes(digest[:16])])

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import sql
 from assets.assembly.doubts import RECORD_CHECKS, gather_issues, record_doubts
 from assets.stage import Metadata, stage
+from assets.usage.sensors import sensor_checks
 from resources.fleet import Fleet
 from resources.settings import EVERY_PART
 
@@ -28,7 +29,7 @@ def _named_in_settings(fleet: Fleet) -> Iterator[tuple[str, str, str]]:
 
 @stage(
     "assembly",
-    after=[record_doubts],
+    after=[record_doubts, sensor_checks],
     tables=["data_issues"],
     checks=RECORD_CHECKS + FINDINGS,
     outside=lambda fleet: fleet.trees_fingerprint,

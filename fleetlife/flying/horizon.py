@@ -49,7 +49,7 @@ def time_to_risk(ahead: Floats, risk: Floats, levels: ArrayLike) -> Floats:
 
 def between_steps(ahead: Floats, curves: Floats, times: ArrayLike) -> Floats:
     """(..., times): the curves by straight lines between their steps, and level after the last."""
-    column = np.interp(times, ahead, np.arange(len(ahead)))
+    column = np.interp(np.asarray(times, float), ahead, np.arange(len(ahead)))
     before = np.minimum(column.astype(int), len(ahead) - 2)
     return curves[..., before] + (column - before) * (curves[..., before + 1] - curves[..., before])
 

@@ -84,7 +84,7 @@ class Aircraft:
     def _shared_hazard(self) -> Floats:
         """(paths, steps): of the parts in series that share missions."""
         total = np.zeros((1, len(self.parts.timeline.steps)))
-        for place in np.flatnonzero(self._sharing_in_series):
+        for place in np.flatnonzero(self._sharing_in_series).tolist():
             total = total + hazard_of(self.paths_of(place))
         return total
 
@@ -121,7 +121,7 @@ class Aircraft:
         rows = self.in_series & ~self._sharing_in_series
         own = np.nan_to_num(hazard_of(self.parts.own.survival[rows]))
         result[rows] = multiplied([trees, np.exp(-self._shared_hazard)]).mean(axis=0) * np.exp(own - plain)
-        for place in np.flatnonzero(self._sharing_in_series):
+        for place in np.flatnonzero(self._sharing_in_series).tolist():
             others = np.exp(hazard_of(self.paths_of(place)) - self._shared_hazard)
             result[place] = multiplied([trees, others]).mean(axis=0) * np.exp(-plain)
         return np.minimum(result, 1)
@@ -142,7 +142,7 @@ class Aircraft:
         """(places, steps): the aircraft's survival with a new part in one place; NaN where that cannot be told."""
         result = self.survival_without_each() * self.parts.new.survival
         series = self.survival.get(IN_SERIES, np.ones((1, result.shape[1])))
-        for place in np.flatnonzero(self.replaceable & self.in_a_tree):
+        for place in np.flatnonzero(self.replaceable & self.in_a_tree).tolist():
             event = str(self.event[place])
             result[place] = multiplied([self._trees_survival({event: self.event_if_new(event, [place])}), series]).mean(
                 0

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fleetlife.arrays import Bools, Floats, Ints
 from fleetlife.flying.horizon import between_steps
@@ -19,9 +20,9 @@ _NEWTON_ROUNDS, _NEWTON_TOLERANCE = 60, 1e-13
 TINY = 1e-300
 
 
-def hazard_of(survival: Floats) -> Floats:
+def hazard_of(survival: ArrayLike) -> Floats:
     """The cumulative hazard, kept finite."""
-    return -np.log(np.clip(survival, TINY, 1, dtype=float))
+    return -np.log(np.clip(np.asarray(survival, float), TINY, 1))
 
 
 def _knots(steps: Floats) -> Ints:

@@ -165,7 +165,7 @@ class _Batch:
                 paths=np.array([self.paths[row] for row in rows[sharing]]),
                 severity=self.severity[rows],
                 hours_severity=outlook.hours_severity if self.fleet.plans_sorties else np.zeros(0),
-                planned=outlook.planned,
+                planned=outlook.planned.astype(float),
             )
             yield AircraftForecast(parts, places, self.wear_out[rows], self.fault_mode[rows])
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -95,7 +95,9 @@ class Forecasts:
     def __getitem__(self, rows: Ints) -> "Forecasts":
         if np.array_equal(rows, np.arange(len(self.served))):
             return self
-        arrays = {name: value[rows] for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+        arrays: dict[str, Any] = {
+            name: value[rows] for name, value in vars(self).items() if isinstance(value, np.ndarray)
+        }
         return replace(self, flags=[self.flags[row] for row in rows], **arrays)
 
 

@@ -72,7 +72,7 @@ def interval_costs(
 ) -> IntervalCosts:
     """For a new part with that survival. Between its steps the law is taken to be a Weibull's."""
     log_hazard = np.log(np.maximum(hazard_of(survival[1:]), TINY))
-    last = ages[min(np.searchsorted(-survival, -1e-9), len(ages) - 1)]
+    last = ages[min(int(np.searchsorted(-survival, -1e-9)), len(ages) - 1)]
     fine = np.r_[0, np.geomspace(ages[1], last, _INTERVALS_TRIED)]
     lasting = np.r_[1, np.exp(-np.exp(np.interp(np.log(fine[1:]), np.log(ages[1:]), log_hazard)))]
     rates = _cost_of_keeping(lasting, planned, unplanned)[1:] / np.maximum(time_alive(fine, lasting)[1:], TINY)

@@ -99,7 +99,7 @@ def _by_run(run: Ints, runs: int, columns: list[np.ndarray], padding: tuple[obje
     return tables
 
 
-def removals_by(days: Floats, ends: Floats) -> Ints:
+def removals_by(days: Floats | Ints, ends: Floats | Ints) -> Ints:
     """(runs, ends): removals up to each day."""
     return np.column_stack([np.count_nonzero(days <= end, axis=1) for end in ends])
 

@@ -13,6 +13,6 @@ def removal_days(
     """(runs, removals): when one position's parts come off, each replaced at once; inf past the horizon."""
     days, never = np.r_[days_ahead[days_ahead < horizon], horizon], np.full(1, np.inf)
     own, new = (between_steps(days_ahead, paths, days) for paths in (survival, survival_if_new))
-    median = min(np.searchsorted(-own.mean(axis=0), -0.5), len(days) - 1)
+    median = min(int(np.searchsorted(-own.mean(axis=0), -0.5)), len(days) - 1)
     positions = Positions(days, own.mean(axis=0)[None], new.mean(axis=0)[None], never, never)
     return simulate_removals(positions, rate_doubt(own[None, :, median]), runs, rng).day

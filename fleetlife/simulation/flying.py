@@ -29,9 +29,7 @@ class Sorties:
 
     def then(self, later: "Sorties") -> "Sorties":
         signals = {name: np.concatenate([samples, later.signals[name]]) for name, samples in self.signals.items()}
-        return Sorties(
-            np.vstack([self.mission, later.mission]), np.vstack([self.hours, later.hours]), signals
-        )
+        return Sorties(np.vstack([self.mission, later.mission]), np.vstack([self.hours, later.hours]), signals)
 
 
 @dataclass(frozen=True)

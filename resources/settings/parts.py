@@ -23,7 +23,7 @@ def _with_the_methods_keys() -> Any:
     sections = dict.fromkeys(method.settings for method in methods)
     # A class that another one extends must not be named beside it.
     bases = [one for one in sections if not any(other is not one and issubclass(other, one) for other in sections)]
-    allowed = Literal[AUTO, *(method.name for method in methods)]  # type: ignore[valid-type]
+    allowed: Any = Literal[AUTO, *(method.name for method in methods)]
     return create_model("PartSettings", __base__=(_SharedKeys, *bases), __module__=__name__, method=(allowed, AUTO))
 
 

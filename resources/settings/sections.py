@@ -12,7 +12,7 @@ from pydantic import Field, field_validator, model_validator
 
 from fleetlife.flying.horizon import LONGEST_HORIZON
 from fleetlife.flying.outlook import ForecastOptions
-from fleetlife.identifiers import folded
+from fleetlife.identifiers import folded, folded_tail
 from fleetlife.planning.settings import PlanSettings
 from fleetlife.settings import Section
 from resources.errors import SettingsError
@@ -33,7 +33,7 @@ class ForecastSettings(Section):
     particles: int = Field(1000, ge=100, le=100_000)
     risk_level: float = Field(0.99, gt=0, le=0.999)
     horizon: int = Field(LONGEST_HORIZON, ge=1, le=LONGEST_HORIZON)
-    history_flights: int = Field(400, ge=1)
+    history_flights: int = Field(2000, ge=1)
     steps: Literal["auto", "fine", "coarse"] = "auto"
 
 
@@ -55,6 +55,12 @@ def _merged(shared: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
         both_tables = isinstance(value, dict) and isinstance(shared.get(key), dict)
         merged[key] = _merged(shared[key], value) if both_tables else value
     return merged
+
+
+def _matches(tail: str, pattern: str) -> bool:
+    """With or without the hyphen, unless the pattern has a range, which needs its own."""
+    bare = "[" not in pattern and fnmatchcase(folded_tail(tail), folded_tail(pattern))
+    return bare or fnmatchcase(folded(tail), folded(pattern))
 
 
 class Settings(IntakeOptions):
@@ -81,7 +87,7 @@ class Settings(IntakeOptions):
         """Before they are checked, since a part's table may be whole only with the shared one's keys."""
         if not isinstance(parts, dict) or not all(isinstance(keys, dict) for keys in parts.values()):
             return parts
-        shared = next((keys for name, keys in parts.items() if folded(name) == EVERY_PART), {})
+        shared: dict[str, Any] = next((keys for name, keys in parts.items() if folded(name) == EVERY_PART), {})
         return {name: _merged(shared, own) for name, own in parts.items()}
 
     @model_validator(mode="after")
@@ -101,9 +107,9 @@ class Settings(IntakeOptions):
 
     def has_system(self, tail: str, system: str) -> bool | None:
         """By the aircraft's types; None for a system that no type names."""
-        types = [each for each in self.aircraft_types.values() if system.upper() in map(str.upper, each.systems)]
-        patterns = (pattern.strip().upper() for each in types for pattern in each.tails)
-        return any(fnmatchcase(tail.upper(), pattern) for pattern in patterns) if types else None
+        kinds = [kind for kind in self.aircraft_types.values() if folded(system) in map(folded, kind.systems)]
+        patterns = [pattern for kind in kinds for pattern in kind.tails]
+        return any(_matches(tail, pattern) for pattern in patterns) if kinds else None
 
     def forecast_options(self) -> ForecastOptions:
         return ForecastOptions(seed=self.seed, **self.forecast.model_dump(exclude={"risk_level", "steps"}))
