@@ -102,7 +102,7 @@ def _central_sums(block: Floats, origins: Floats, means: Floats, sums: Floats) -
 
 
 def _compiled_summary(block: Floats) -> Summary:
-    block = np.require(block, requirements="CW")
+    block = np.require(block, requirements=["C", "W"])
     found, sums = np.zeros((len(EXTREMES) + 2, block.shape[1])), np.zeros((3, block.shape[1]))
     _extremes_and_sums(block, found)
     origins, counts, totals = found[EXTREMES.index("first_value")], found[-2], found[-1]

@@ -18,6 +18,7 @@ from resources.intake.recording_checks import (
     SECOND,
     check_length,
     correction_of_date,
+    is_fragment,
     refuse_a_summary,
 )
 from resources.intake.recording_signals import NamedSignals
@@ -42,7 +43,7 @@ def _warn_of_a_step_back(source: Source, recording: Recording, rows: Ints) -> No
 def _seconds(times: np.ndarray) -> Floats:
     """Since the first. Whole microseconds are several times quicker to work with than NumPy's dates."""
     microseconds = times.astype("M8[us]", copy=False).view(np.int64)
-    return (microseconds - microseconds[0]) / 1e6  # type: ignore[no-any-return]
+    return (microseconds - microseconds[0]) / 1e6
 
 
 def _segments(source: Source, recording: Recording) -> list[Ints]:
@@ -63,9 +64,7 @@ def _segments(source: Source, recording: Recording) -> list[Ints]:
     largest = max(map(len, segments))
     kept: list[Ints] = []
     for rows in segments:
-        # A few samples far from the rest come from a clock that was not yet set, or from a damaged line.
-        span = seconds[rows[-1]] - seconds[rows[0]]
-        if span and (span > FRAGMENT_SECONDS or 10 * len(rows) > largest):
+        if not is_fragment(seconds[rows[-1]] - seconds[rows[0]], len(rows), largest):
             _warn_of_a_step_back(source, recording, rows)
             kept.append(rows)
         elif len(segments) > 1:

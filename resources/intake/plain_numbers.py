@@ -136,7 +136,7 @@ def _copy_text(text: np.ndarray, start: Place, end: Place, characters: np.ndarra
         return -1
     for place in range(end - start):
         characters[at + place] = text[start + place]
-    return np.int64(at + end - start)  # type: ignore[no-any-return]
+    return np.int64(at + end - start)  # type: ignore[return-value]
 
 
 @Compiled

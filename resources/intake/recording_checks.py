@@ -8,7 +8,7 @@ import numpy as np
 
 from fleetlife.arrays import Floats, Ints
 from resources.intake.dates import day_in_name
-from resources.intake.headers import fold, without_unit
+from resources.intake.headers import without_unit
 from resources.intake.recording_start import start_in_name
 from resources.intake.results import Unreadable
 from resources.intake.source import Source
@@ -25,20 +25,26 @@ _LARGEST_OFFSET = timedelta(hours=14)  # of a zone from UTC
 _NAMED_WITHIN_SECONDS = 600
 _SUMMARY_STEP_SECONDS, _SURE_SUMMARY_STEP_SECONDS = 20 * 60, 6 * 3600
 _SUMMARY_COLUMN = re.compile(
-    r"^((flight|flying|block|air|airborne)?(hours|hrs|duration)|(flight|block|air)time|fh|flights|cycles|landings)$"
+    r"(?i)((flight|flying|block|air|airborne)[ _]?)?(hours|hrs|duration)([ _]\w{1,3})?$|(flight|block|air)[ _]?time"
+    r"|(fh|flights|cycles|landings)$|(mean|avg|max|peak)[ _]"
 )
 
 
 def refuse_a_summary(usual_step: float, names: Sequence[str], line: int) -> None:
-    """Rows that are hours apart are no samples. If they are less far apart, a column of hours or flights tells."""
-    if usual_step >= _SURE_SUMMARY_STEP_SECONDS or (
-        usual_step >= _SUMMARY_STEP_SECONDS and any(_SUMMARY_COLUMN.match(fold(without_unit(name))) for name in names)
-    ):
-        raise Unreadable(
-            f"its times are {usual_step / 3600:.3g} h apart, so its rows are not the samples of a flight. "
-            f"{SUMMARY_ADVICE}",
-            line,
-        )
+    """Rows that are many hours apart are no samples. If they are nearer, or one to an aircraft, their columns tell."""
+    telling = next((name for name in names if _SUMMARY_COLUMN.match(without_unit(name))), None)
+    if usual_step and usual_step >= (_SUMMARY_STEP_SECONDS if telling else _SURE_SUMMARY_STEP_SECONDS):
+        cause = f"its times are {usual_step / 3600:.3g} h apart"
+    elif telling and not usual_step:
+        cause = f"it has a column {telling!r} and one time for each aircraft"
+    else:
+        return
+    raise Unreadable(f"{cause}, so its rows are not the samples of a flight. {SUMMARY_ADVICE}", line)
+
+
+def is_fragment(seconds: float, samples: int, most_samples: int) -> bool:
+    """A few samples far from the rest come from a clock that was not yet set, or from a damaged line."""
+    return not seconds or (seconds <= FRAGMENT_SECONDS and 10 * samples <= most_samples)
 
 
 def _is_unset(moment: datetime) -> bool:
@@ -57,22 +63,24 @@ def _named_starts(source: Source) -> Moments:
 def mend_a_clock_set_late(source: Source, times: Moments, lines: Ints) -> Moments:
     """Samples from before the clock was set are put just before the first that came after.
 
-    That is done if they have an unset clock's date, or if the flight then starts when the file's name says.
+    That is done if they have an unset clock's date, if the jump is a GPS week rollover, or if the flight then starts
+    when the file's name says.
     """
-    if times[-1] - times[0] < np.timedelta64(1, "D") and times[-1] > times[0]:
+    if np.timedelta64(0) < times[-1] - times[0] < np.timedelta64(1, "D"):
         return times
     steps = np.diff(times) / SECOND
-    jumps = np.flatnonzero(np.abs(steps) > 86400)
-    if not jumps.size or (times[jumps[0]] - times[0]) / SECOND <= FRAGMENT_SECONDS:
+    if not (jumps := np.flatnonzero(np.abs(steps) > 86400)).size:
         return times
     first_set = jumps[0] + 1
+    if first_set < 2 or is_fragment(steps[: jumps[0]].sum(), first_set, len(times) - first_set):
+        return times
     shift = times[first_set] - times[first_set - 1] - duration(np.median(steps[: jumps[0]], keepdims=True))[0]
     as_named = (np.abs(_named_starts(source) - (times[0] + shift)) / SECOND <= _NAMED_WITHIN_SECONDS).any()
-    if _is_unset(times[first_set].item()) or not (as_named or _is_unset(times[0].item())):
+    rolled_over = abs(shift.item() - _GPS_ROLLOVER).total_seconds() <= FRAGMENT_SECONDS
+    if _is_unset(times[first_set].item()) or not (as_named or rolled_over or _is_unset(times[0].item())):
         return times
-    source.warn(
-        "the clock was set only here; the samples above are taken to lead up to this one", int(lines[first_set])
-    )
+    message = "the clock was set only here; the samples above are taken to lead up to this one"
+    source.warn(message, int(lines[first_set]))
     return np.concatenate([times[:first_set] + shift, times[first_set:]])
 
 

@@ -28,9 +28,12 @@ from resources.intake.source import Source
 from resources.intake.times import Moments, Written, duration, iso_moments
 
 _ROWS_OF_EVIDENCE = 400
+# A clock that begins at 00:00:00 is a stopwatch, unless the stated start is this near to midnight.
+_NEAR_MIDNIGHT_SECONDS = 120
 _ISO_START = re.compile(r"\d{4}-\d\d-\d\d")
 _NUMBER = r"^[-+]?[\d.,]+([eE][-+]?\d+)?$"
 _NUMERIC_DATE = r"^((19|20)\d{12}|[34]\d{4}[.,]\d{5,})$"  # compact, or an Excel serial
+_MINUTES_FIRST = re.compile(r"(?i)(?<![:a-z])m(m|in)?:s")
 _SINCE_MIDNIGHT = re.compile(r"(?i)utc|gmt|zulu|\(z\)|of.?day|midnight")
 
 
@@ -86,6 +89,11 @@ class _Clock:
     def _on_day_of_start(self, clock: Floats, offset: Floats | float) -> Moments:
         if not (start := find_start(self.source, self.heading)):
             raise Unreadable(f"its times have no date; {START_ADVICE}, or put that in its name", self.heading.line)
+        if (
+            clock[np.isfinite(clock).argmax()] <= 1
+            and _NEAR_MIDNIGHT_SECONDS < start.clock < DAY - _NEAR_MIDNIGHT_SECONDS
+        ):
+            return self._from_elapsed(clock)
         began, start_offset = start.clock, start.offset
         if zone_of_clock(self.heading) == "UTC" and np.isfinite(start_offset):
             began, start_offset = began - start_offset, 0
@@ -122,6 +130,10 @@ class _Clock:
         if matches(evidence, r"\d:\d(:|$)").any():  # 9:5:0
             for _ in range(2):
                 cells = pc.replace_substring_regex(cells, r":(\d)(:|$)", r":0\1\2")
+        if _MINUTES_FIRST.search(self.heading.label(self.heading.clock)):
+            parts = pc.extract_regex(cells, r"^(?:(?P<minutes>\d+):(?P<seconds>[0-5]\d(?:\.\d+)?)|.*)$").flatten()
+            minutes, seconds = (parse_numbers(part, ".")[0] for part in parts)
+            return self._from_elapsed(counters.unbroken(self.heading, self.sheet, 60 * minutes + seconds))
         written = Written.of(cells)
         if self.heading.clock in self.heading.roles.get("elapsed", ()):
             return self._from_elapsed(written.clock)

@@ -8,7 +8,7 @@ from fleetlife.arrays import Floats
 from fleetlife.signals.units import conversion, unit_named
 from resources.intake.recording_checks import LONGEST_FLIGHT_HOURS, SUMMARY_ADVICE
 from resources.intake.recording_header import Heading
-from resources.intake.recording_start import start_in_name
+from resources.intake.recording_start import find_start
 from resources.intake.results import Unreadable
 from resources.intake.sheets import Sheet
 from resources.intake.source import Source
@@ -17,7 +17,8 @@ DAY = 86400
 _UNIX_FROM, _UNIX_UNTIL = 3e8, 7e9  # 1979 to 2191
 _LONGEST_COUNTER_STEP = 600  # seconds
 _LONGEST_WAIT = 6 * 3600  # from a stated start to the first sample
-_DAY_IN_NAME_SLACK = 366 * DAY
+_LONGEST_UNQUESTIONED_STEP = 60
+_SLACK_OF_A_START = 366 * DAY
 
 
 def seconds_a_count(heading: Heading) -> float | None:
@@ -36,7 +37,7 @@ def _usual_step(values: Floats) -> float:
 
 def time_of_day(heading: Heading, values: Floats) -> Floats | None:
     """Seconds since midnight, for a clock written as 143005 or 1430. Its header says so, or its jumps from 59 to 00."""
-    label = re.sub(r"[^a-z]", "", f"{heading.header[heading.clock]}{heading.columns[heading.clock].unit}".lower())
+    label = re.sub(r"[^a-z]", "", heading.label(heading.clock).lower())
     digits = values * 100 if "hhmm" in label and "hhmmss" not in label else values
     hours, minutes, seconds = digits // 10000, digits // 100 % 100, digits % 100
     valid = (digits >= 0) & (hours < 24) & (minutes < 60) & (seconds < 60)
@@ -66,10 +67,11 @@ def unix_seconds(source: Source, heading: Heading, values: Floats) -> Floats | N
     seconds = values * unit if unit else values / 1000 ** np.floor(np.log10(typical / _UNIX_FROM) / 3)
     if not unit:
         # Microseconds since power came on are as large as Unix times, but step by hours if read so.
-        named, step = start_in_name(source.path.name), _usual_step(seconds)
-        far = named and abs(np.nanmedian(seconds) - np.datetime64(named, "s").astype(float)) > _DAY_IN_NAME_SLACK
-        too_long = step * len(seconds) > 3600 * LONGEST_FLIGHT_HOURS
-        if np.nanmedian(seconds) > _UNIX_UNTIL or (step > _LONGEST_COUNTER_STEP and (far or too_long)):
+        step, middle = _usual_step(seconds), np.nanmedian(seconds)
+        if middle > _UNIX_UNTIL or (step > _LONGEST_COUNTER_STEP and step * len(seconds) > 3600 * LONGEST_FLIGHT_HOURS):
+            return None
+        start = find_start(source, heading) if step > _LONGEST_UNQUESTIONED_STEP else None
+        if start and abs(middle - start.day.astype("M8[s]").astype(float)) > _SLACK_OF_A_START:
             return None
     return np.where(np.abs(seconds) < _UNIX_UNTIL, seconds, np.nan)
 
@@ -80,7 +82,11 @@ def _unit_of_counter(source: Source, heading: Heading, values: Floats) -> float:
         return stated
     step = _usual_step(values)
     too_long = step >= 10 and step * len(values) > 3600 * (source.options.hums.longest_flight_hours or 24)
-    if not too_long and (step <= _LONGEST_COUNTER_STEP or (len(values) <= 25 and step <= 3600)):
+    if (
+        not too_long
+        and np.nanmedian(values) < _UNIX_FROM
+        and (step <= _LONGEST_COUNTER_STEP or (len(values) <= 25 and step <= 3600))
+    ):
         return 1
     if (unit := source.options.hums.counter_unit) and (change := conversion(unit, "s")):
         return change.scale
@@ -91,10 +97,12 @@ def _unit_of_counter(source: Source, heading: Heading, values: Floats) -> float:
     )
 
 
-def _refuse_restarts(heading: Heading, sheet: Sheet, seconds: Floats) -> None:
-    """A counter that falls back to its beginning and counts up from there does not say how much time passed between."""
+def unbroken(heading: Heading, sheet: Sheet, seconds: Floats) -> Floats:
+    """The same seconds, unless they fall back to their beginning and count on, which hides the time between."""
     rows = np.flatnonzero(np.isfinite(seconds))
     known = seconds[rows]
+    if not known.size:
+        return seconds
     steps, low = np.diff(known), known <= known.min() + max(0.1 * np.ptp(known), _usual_step(known))
     restarts = np.flatnonzero((steps[:-1] < -3 * _usual_step(known)) & low[1:-1] & low[2:] & (steps[1:] >= 0))
     # The row before may be the damaged one.
@@ -103,6 +111,7 @@ def _refuse_restarts(heading: Heading, sheet: Sheet, seconds: Floats) -> None:
         fix = "split the file here and give each part its start, or name a clock that runs on under [hums.columns]"
         cause = f"column {heading.header[heading.clock]!r} starts counting again; {fix}"
         raise Unreadable(cause, int(sheet.lines[rows[restarts[0] + 1]]))
+    return seconds
 
 
 def past_midnight(seconds: Floats, start: float = np.nan, fall: float = DAY / 2) -> Floats:
@@ -117,9 +126,7 @@ def past_midnight(seconds: Floats, start: float = np.nan, fall: float = DAY / 2)
 def counted_seconds(source: Source, heading: Heading, sheet: Sheet, values: Floats) -> Floats:
     """A counter in seconds, from whatever origin it has."""
     seconds = values * _unit_of_counter(source, heading, values)
-    seconds = seconds + past_midnight(seconds, fall=DAY - 3600)
-    _refuse_restarts(heading, sheet, seconds)
-    return seconds
+    return unbroken(heading, sheet, seconds + past_midnight(seconds, fall=DAY - 3600))
 
 
 def since_start(heading: Heading, seconds: Floats) -> Floats:

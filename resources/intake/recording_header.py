@@ -53,6 +53,10 @@ class Heading:
         columns = {self.roles[role][0] for role in roles if role in self.roles}
         return columns | {self.clock} | {n for n, name in enumerate(self.header) if name == self.recorder.session_clock}
 
+    def label(self, column: int) -> str:
+        """Its header and its unit, either of which may say how a clock is written."""
+        return f"{self.header[column]} {self.columns[column].unit or ''}"
+
     @property
     def is_split(self) -> bool:
         return self.clock in self.roles.get("hour", ())
@@ -108,14 +112,16 @@ def _generic_columns(header: tuple[str, ...], units: tuple[str, ...]) -> tuple[C
     return tuple(columns)
 
 
-def _clock(roles: Roles, stated: dict[str, str | None], header: Sequence[str]) -> int:
-    """A whole clock in several columns is surer than a counter beside it, and than one of its own parts."""
+def _clock(roles: Roles, stated: dict[str, str | None], header: Sequence[str], columns: Sequence[Column]) -> int:
+    """A clock in several columns is surer than a counter beside it, and than one of its own parts."""
     order = ["elapsed", "timestamp"] if stated["elapsed"] else ["timestamp", "elapsed"]
     single = next((roles[role][0] for role in order if role in roles), None)
     if "hour" in roles:
         is_a_part = any(single in roles.get(part, ()) for part in TIME_PARTS)
         is_stated = single is not None and fold(header[single]) in {fold(stated[role] or "") for role in order}
-        if single is None or is_a_part or ("year" in roles and not is_stated):
+        is_counter = single is not None and (single in roles.get("elapsed", ()) or columns[single].unit == "s")
+        is_surer = "year" in roles or (is_counter and re.search("(?i)gmt|utc", header[roles["hour"][0]]))
+        if single is None or is_a_part or (is_surer and not is_stated):
             return roles["hour"][0]
     return roles["date"][0] if single is None else single
 
@@ -132,7 +138,7 @@ def describe(source: Source, header: Sequence[str], line: int, above: Rows, belo
     headed = {column.name.casefold(): column.long_name for column in columns if column.long_name}
     stated = {role: name and headed.get(name.casefold(), name) for role, name in source.options.hums.columns}
     roles = find_roles(header, stated)
-    return Heading(recorder, header, line, above, columns, roles, _clock(roles, stated, header))
+    return Heading(recorder, header, line, above, columns, roles, _clock(roles, stated, header, columns))
 
 
 def tail_of(source: Source, heading: Heading) -> str:

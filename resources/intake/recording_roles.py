@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 from resources.intake import headers
-from resources.intake.headers import TAIL, aliases
+from resources.intake.headers import TAIL, aliases, fold
 from resources.intake.recorders import all_recorders
 from resources.intake.source import Source
 
 Roles = Mapping[str, Sequence[int]]  # the columns that could play each role, the surest first
-CALENDAR_PARTS, TIME_PARTS = ("year", "month", "day"), ("hour", "minute", "second")
+CALENDAR_PARTS, TIME_PARTS = ("year", "month", "day", "day_of_year"), ("hour", "minute", "second")
 
 
 def _combined(names: str, endings: str) -> tuple[str, ...]:
@@ -23,7 +23,9 @@ def _part_of_clock(spellings: str) -> tuple[str, ...]:
     return (*_combined(words, spellings), *_combined(spellings, words), *aliases(spellings))
 
 
-_UNITS_OF_TIME = "s, sec, secs, seconds, ms, min, minutes, h, hours, msec, millis, us, usec, micros, ns"
+_UNITS_OF_TIME = (
+    "s, sec, secs, seconds, ms, min, minutes, h, hours, msec, millis, us, usec, micros, ns, milliseconds, microseconds"
+)
 _NAMES = {
     "timestamp": (
         *aliases(
@@ -40,10 +42,11 @@ _NAMES = {
         *aliases("seconds, secs, time boot ms, time since boot, uptime"),
     ),
     "year": _part_of_clock("year, yr, yyyy, yy"),
-    "month": _part_of_clock("month, mon"),
+    "month": _part_of_clock("month, mon, mo"),
     "day": _part_of_clock("day, dd, day of month"),
+    "day_of_year": _part_of_clock("doy, day of year, julian day"),
     "hour": _part_of_clock("hour, hours, hr, hrs, hh"),
-    "minute": _part_of_clock("minute, minutes, min, mins, mm"),
+    "minute": _part_of_clock("minute, minutes, min, mins, mm, mi"),
     "second": _part_of_clock("second, seconds, sec, secs, ss"),
     "tail_number": tuple(key for key in TAIL if key not in ("ac", "reg", "tn")),  # those are signals too
     "altitude": aliases(
@@ -53,23 +56,31 @@ _NAMES = {
         "altitude std, alt std ft, baro corrected altitude, altitude baro, indicated altitude",
     ),
 }
+_FORMS_OF_DATE = (("year", "month", "day"), ("year", "day_of_year"))
 _STARTS_AS_A_NUMBER = re.compile(r"[-+]?\d")
+
+
+def _parts_of_clock(header: Sequence[str]) -> Roles:
+    """The parts of a whole date and of a whole time. One alone is a signal, such as the engine's hours."""
+    parts = headers.locate(header, {part: _NAMES[part] for part in (*CALENDAR_PARTS, *TIME_PARTS)}, {})
+    if "month" not in parts and {"year", "day"} <= parts.keys():
+        # MM is the month if it stands beside the day.
+        minutes = parts.get("minute", [])
+        parts["month"] = [n for n in minutes if fold(header[n]).endswith("mm") and abs(n - parts["day"][0]) == 1][:1]
+        parts["minute"] = [n for n in minutes if n not in parts["month"]]
+    found = {part for part, columns in parts.items() if columns}
+    date = next((set(form) for form in _FORMS_OF_DATE if found.issuperset(form)), set())
+    has_time = found.issuperset(TIME_PARTS[:2] if date else TIME_PARTS)
+    return {part: parts[part] for part in found if part in date or (has_time and part in TIME_PARTS)}
 
 
 @lru_cache(maxsize=256)
 def _roles(header: tuple[str, ...], stated: tuple[tuple[str, str | None], ...]) -> Roles:
-    names = dict(_NAMES)
+    names = {role: known for role, known in _NAMES.items() if role not in (*CALENDAR_PARTS, *TIME_PARTS)}
     for recorder in all_recorders():
         for role, own in recorder.roles.items():
             names[role] = (*names[role], *aliases(*own))
-    found = headers.locate(header, names, dict(stated))
-    # One of these alone is a signal, such as the engine's hours.
-    parts = headers.locate(header, {part: names[part] for part in (*CALENDAR_PARTS, *TIME_PARTS)}, {})
-    has_date = all(part in parts for part in CALENDAR_PARTS)
-    has_time = all(part in parts for part in (TIME_PARTS[:2] if has_date else TIME_PARTS))
-    kept = [*(CALENDAR_PARTS if has_date else ()), *(TIME_PARTS if has_time else ())]
-    others = {role: columns for role, columns in found.items() if role not in (*CALENDAR_PARTS, *TIME_PARTS)}
-    return others | {part: parts[part] for part in kept if part in parts}
+    return {**headers.locate(header, names, dict(stated)), **_parts_of_clock(header)}
 
 
 def find_roles(header: Sequence[str], stated: Mapping[str, str | None]) -> Roles:

@@ -15,6 +15,7 @@ _VALID = {
     "year": (1, 2199),
     "month": (1, 12),
     "day": (1, 31),
+    "day_of_year": (1, 366),
     "hour": (0, 23),
     "minute": (0, 59),
     "second": (0, 60.999),
@@ -24,7 +25,7 @@ _LONGEST_BRIDGE_SECONDS = 64  # a superframe, in which every part is recorded on
 
 
 def _parts(source: Source, heading: Heading, sheet: Sheet, names: tuple[str, ...]) -> list[Floats]:
-    """NaN where a part is blank or impossible. Seconds that the file lacks are 0."""
+    """NaN where a part is blank or impossible. A part that the file lacks is 0, if it can be."""
     columns = {name: heading.roles[name][0] for name in names if name in heading.roles}
     mark, parts = decimal_mark(source, sheet, columns.values()), []
     for name in names:
@@ -61,7 +62,9 @@ def split_time_of_day(source: Source, heading: Heading, sheet: Sheet) -> Floats:
 
 def split_days(source: Source, heading: Heading, sheet: Sheet, clock: Floats) -> Moments:
     """Each row's date. Where the day is not recorded, it follows from the last that was and from the time of day."""
-    years, months, days = _parts(source, heading, sheet, CALENDAR_PARTS)
+    years, months, days, days_of_year = _parts(source, heading, sheet, CALENDAR_PARTS)
+    if "day_of_year" in heading.roles:
+        months, days = np.ones(len(years)), days_of_year
     years = _held(np.where(years < 100, years + np.where(years <= _LAST_TWO_DIGIT_YEAR, 2000, 1900), years))
     first_of_month = (12 * (years - 1970) + _held(months) - 1).astype("m8[M]") + np.datetime64("1970-01")
     since_1970 = (first_of_month.astype("M8[s]") - np.datetime64(0, "s")) / np.timedelta64(1, "s") + 86400 * (days - 1)

@@ -130,7 +130,7 @@ def zone_of_clock(heading: Heading) -> Zone | None:
         return "UTC"
     beside = [heading.roles[role][0] for role in ("date", "minute") if role in heading.roles]
     for column in (heading.clock, *beside):
-        label = f"{heading.header[column]} {heading.columns[column].unit or ''}"
+        label = heading.label(column)
         if _SAYS_LOCAL.search(label):
             return None
         if offset := re.search(rf"(?i)(?:utc|gmt){_OFFSET}", label):

@@ -117,7 +117,7 @@ def _by_session(source: Source, heading: Heading, sheet: Sheet, times: Moments) 
     if heading.recorder.session_clock not in heading.header:
         return times, np.zeros(len(times), dtype=int)
     seconds, _ = parse_numbers(sheet.columns[heading.header.index(heading.recorder.session_clock)], ".")
-    sessions = np.cumsum(np.diff(seconds, prepend=np.nan) < -1)
+    sessions = np.cumsum(np.diff(seconds, prepend=np.nan) < -1).astype(int)
     for rows in np.split(np.arange(len(times)), np.flatnonzero(np.diff(sessions)) + 1):
         if np.isnat(times[rows]).all() and seconds[rows[-1]] - seconds[rows[0]] > FRAGMENT_SECONDS:
             source.warn("the session from here never has a date, and is left out", int(sheet.lines[rows[0]]))
