@@ -161,11 +161,11 @@ def by_intervals(hours: np.ndarray) -> Policy:
 
 def cost_under(policy: Policy, start: World, visits: int = VISITS) -> np.ndarray:
     """For each part number."""
-    world = replace(copy.deepcopy(start), ended=[])
+    world = copy.deepcopy(start)
     for _ in range(visits):
         world.change(policy(world), world.day, unscheduled=False)
         world.fly(VISIT_DAYS)
-    stays = world.stays().query("end >= 0")
+    stays = replace(world, ended=world.ended[len(start.ended) :]).stays().query("end >= 0")
     return np.bincount(world.part[stays["place"]], np.where(stays["unscheduled"], UNPLANNED, PLANNED), PART_NUMBERS)
 
 
