@@ -14,6 +14,7 @@ from assets.outcomes import UNDELIVERED
 from pipelines.definitions import job_for_command
 from pipelines.history import first_error
 from pipelines.home import open_instance
+from pipelines.watchdog import TERMINATED, signals
 from resources.errors import FleetError, NightHeld
 from resources.fleet import Progress, parse_as_of, read_own_files
 from resources.notices import deliver, notify
@@ -92,6 +93,11 @@ def run_job(
     except NightHeld:
         _warn(deliver(folder))  # the audit has put its own notice in the outbox
         raise
+    except (KeyboardInterrupt, dg.DagsterExecutionInterruptedError):
+        if not signals.terminated():
+            raise KeyboardInterrupt from None
+        _warn(notify(folder, "run_failed", f"{job} failed: {TERMINATED}"))  # before its watchdog had started
+        raise FleetError(f"the run was ended: {TERMINATED}") from None
     except Exception as error:
         _warn(notify(folder, "run_failed", f"{job} failed: {str(error) or type(error).__name__}"))
         raise

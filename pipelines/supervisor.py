@@ -2,6 +2,7 @@
 
 import ctypes
 import logging
+import re
 import signal
 import subprocess
 import sys
@@ -15,6 +16,8 @@ from typing import IO
 import psutil
 
 _SECONDS_TO_STOP = 10
+_SECONDS_BETWEEN_CENSUSES = 5
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _PR_SET_PDEATHSIG = 1  # Linux's number for "signal me when my parent dies"
 _prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
 
@@ -31,6 +34,7 @@ class Supervisor:
         self._folder, self._environment, self._log = folder, environment, log
         self._children: dict[str, subprocess.Popen[str]] = {}
         self._descendants: set[psutil.Process] = set()
+        self._next_census = 0.0
 
     def start(self, name: str, command: Sequence[str]) -> None:
         child = self._children[name] = subprocess.Popen(
@@ -48,23 +52,25 @@ class Supervisor:
 
     def _copy_to_log(self, output: IO[str]) -> None:
         for line in output:
-            self._log.info("%s", line.rstrip())
+            self._log.info("%s", _COLOUR.sub("", line.rstrip()))
 
     def death(self) -> str | None:
         """Which process has ended, and how; None while all live."""
-        # Those of a child that dies are adopted by another process, so they are noted beforehand.
-        self._descendants = {process for process in self._descendants if _lives(process)}
         for name, child in self._children.items():
             if (code := child.poll()) is not None:
                 return f"the {name} " + (f"was killed by signal {-code}" if code < 0 else f"ended with code {code}")
-            with suppress(psutil.Error):
-                process = psutil.Process(child.pid)
-                self._descendants |= {process, *process.children(recursive=True)}
+        # Those of a child that dies are adopted by another process, so they are noted beforehand.
+        if time.monotonic() > self._next_census:
+            self._take_census()
         return None
+
+    def _take_census(self) -> None:
+        self._descendants = {*filter(_lives, self._descendants), *psutil.Process().children(recursive=True)}
+        self._next_census = time.monotonic() + _SECONDS_BETWEEN_CENSUSES
 
     def stop(self) -> None:
         """Terminates them and all that they started, and kills what outlasts a few seconds."""
-        self._descendants |= set(psutil.Process().children(recursive=True))
+        self._take_census()
         for process in self._descendants:
             with suppress(psutil.Error):
                 process.terminate()

@@ -18,9 +18,12 @@ from fleetlife.trees.modules import Module, Node
 from fleetlife.trees.variable_orders import as_written, candidates
 
 MOST_NODES = 1 << 23
-_BUDGETS = (1 << 14, 1 << 17, 1 << 20)
+_BUDGETS = (1 << 14, 1 << 17, 1 << 20)  # of nodes, under which the orders of variables compete in turn
+_SMALL_SHARE_OF_BUDGET = 16
 _OPERATORS = {"and": operator.and_, "or": operator.or_, "odd": operator.xor}
-_CACHED_FLOATS, _MOST_FLOATS, _LEAST_BLOCK = 1 << 20, 1 << 24, 1 << 13
+_CACHED_FLOATS = 1 << 20  # what a processor's cache holds
+_MOST_FLOATS = 1 << 24  # 128 MB
+_LEAST_BLOCK = 1 << 13  # with fewer values at a time, NumPy's overhead outweighs the cache
 
 Function = TypeVar("Function", BDDFunction, ZBDDFunction)
 Rows = slice | int
@@ -46,24 +49,28 @@ class Diagram:
     @classmethod
     def of(cls, variables: Sequence[int], level: ArrayLike, high: ArrayLike, low: ArrayLike, root: int) -> "Diagram":
         """From rows in any order after the leaves, whose level is the number of variables."""
-        level, high, low = (np.asarray(each, np.int32) for each in (level, high, low))
+        level, high, low = (np.asarray(column, np.int32) for column in (level, high, low))
         order = np.argsort(-level, kind="stable")
         moved = np.argsort(order).astype(np.int32)
         return cls(variables, level[order], moved[high[order]], moved[low[order]], int(moved[root]))
 
     @classmethod
     def flatten(cls, root: Function, leaves: tuple[Function, Function], variables: Sequence[int]) -> "Diagram":
-        row = {leaves[0]: 0, leaves[1]: 1}
-        found: list[Any] = [] if root in row else [root]
-        first, count, children = row.setdefault(root, 2), len(row), [0, 0, 1, 1]
+        """From one of oxidd's functions. `leaves` are its false and its true."""
+        row_of = {leaves[0]: 0, leaves[1]: 1}
+        found: list[Any] = [] if root in row_of else [root]
+        root_row = row_of.setdefault(root, 2)
+        next_row = len(row_of)
+        children = [0, 0, 1, 1]  # high and low of each row in turn; a leaf leads to itself
         for node in found:
             for child in node.cofactors():
-                children.append(number := row.setdefault(child, count))
-                if number == count:
+                row = row_of.setdefault(child, next_row)
+                children.append(row)
+                if row == next_row:
                     found.append(child)
-                    count += 1
+                    next_row += 1
         level = [len(variables)] * 2 + [node.node_level() for node in found]
-        return cls.of(variables, level, children[::2], children[1::2], first)
+        return cls.of(variables, level, children[::2], children[1::2], root_row)
 
     def pruned(self) -> "Diagram":
         """Without the rows that the root does not reach."""
@@ -101,6 +108,7 @@ class Diagram:
         return table
 
     def probability(self, chances: Mapping[int, Floats]) -> Floats:
+        """The chance that the function is true, from its variables' chances."""
         return self.fold(chances, _shannon)[self.root].copy()
 
     def slopes(self, chances: Mapping[int, Floats], of_sum: bool = False) -> dict[int, Floats]:
@@ -109,12 +117,13 @@ class Diagram:
         With `of_sum`, the diagram is a family of sets, and it is the derivative of the sum of their probabilities.
         """
         table = self.fold(chances, sum_of_products if of_sum else _shannon)
-        reach = np.zeros_like(table)
+        reach = np.zeros_like(table)  # the chance of coming to each row from the root
         reach[self.root] = 1
         slopes = dict.fromkeys(self.variables, table[0].copy())
         for variable, rows in reversed(self.levels()):
             rows = rows if isinstance(rows, slice) else slice(rows, rows + 1)
-            here, high, low, chance = reach[rows].copy(), self.high[rows], self.low[rows], chances[variable]
+            here, chance = reach[rows].copy(), chances[variable]
+            high, low = self.high[rows], self.low[rows]
             slopes[variable] = (here * (table[high] if of_sum else table[high] - table[low])).sum(axis=0)
             np.add.at(reach, high, here * chance)
             np.add.at(reach, low, here if of_sum else here * (1 - chance))
@@ -122,6 +131,7 @@ class Diagram:
 
 
 def _shannon(chance: Floats, high: Floats, low: Floats) -> Floats:
+    """chance × high + (1 − chance) × low, with one new array."""
     result = high - low
     result *= chance
     result += low
@@ -129,6 +139,7 @@ def _shannon(chance: Floats, high: Floats, low: Floats) -> Floats:
 
 
 def sum_of_products(value: Any, high: Any, low: Any) -> Any:
+    """For a family of sets: the sum over its sets of the product of their variables' values."""
     return low + value * high
 
 
@@ -136,27 +147,31 @@ def blocks(shape: tuple[int, ...], rows: int) -> Iterator[tuple[slice, ...]]:
     """Pieces of an array, so small that `rows` copies of one fit the processor's cache, or failing that 128 MB."""
     most = max(1, min(max(_CACHED_FLOATS // rows, _LEAST_BLOCK), _MOST_FLOATS // rows))
     steps = [max(1, most // max(1, math.prod(shape[axis + 1 :]))) for axis in range(len(shape))]
-    return itertools.product(
-        *([slice(at, at + step) for at in range(0, size, step)] for size, step in zip(shape, steps, strict=True))
-    )
+    slices_by_axis = [
+        [slice(start, start + step) for start in range(0, size, step)] for size, step in zip(shape, steps, strict=True)
+    ]
+    return itertools.product(*slices_by_axis)
 
 
 def new_manager(nodes: int, variables: int) -> tuple[BDDManager, list[BDDFunction]]:
+    """A manager with room for that many nodes, and its variables."""
     # With a cache much smaller than the diagram, oxidd repeats work, and one operation can take minutes.
     manager = BDDManager(nodes, nodes, 1)
-    return manager, [manager.var(each) for each in manager.add_vars(variables)]
+    return manager, [manager.var(number) for number in manager.add_vars(variables)]
 
 
 def _steps(node: Node, inputs: list[BDDFunction], manager: BDDManager) -> Iterator[BDDFunction]:
     """The functions on the way to a gate's, which is the last."""
     # From the lowest input up, each step adds nodes above what is there and need not copy it.
-    inputs.sort(key=lambda each: each.node_level() or 0, reverse=True)
+    inputs.sort(key=lambda function: function.node_level() or 0, reverse=True)
     if node.kind == "not":
         yield ~inputs[0]
     elif node.kind == "at_least":
+        # at_least[k] is "k of the inputs seen so far have failed". Counts that can no longer matter are skipped.
         at_least = [manager.true()] + [manager.false()] * node.at_least
         for seen, failed in enumerate(inputs, 1):
-            for count in range(min(seen, node.at_least), max(0, node.at_least - len(inputs) + seen - 1), -1):
+            unseen = len(inputs) - seen
+            for count in range(min(seen, node.at_least), max(0, node.at_least - unseen - 1), -1):
                 at_least[count] = failed.ite(at_least[count - 1], at_least[count])
                 yield at_least[count]
     else:
@@ -171,7 +186,7 @@ def _attempt(module: Module, order: list[int], budget: int) -> tuple[BDDFunction
         manager, variables = new_manager(budget, len(order))
         functions = dict(zip(order, variables, strict=True))
         for number, node in module.gates.items():
-            steps.extend(_steps(node, [functions[each] for each in node.inputs], manager))
+            steps.extend(_steps(node, [functions[below] for below in node.inputs], manager))
             functions[number] = steps[-1]
     except DDMemoryError:
         return None, len(steps)
@@ -179,28 +194,35 @@ def _attempt(module: Module, order: list[int], budget: int) -> tuple[BDDFunction
 
 
 def _search(module: Module) -> tuple[BDDFunction, list[int]]:
-    """Orders compete under growing budgets. Only the one that got furthest is given the whole limit."""
+    """The module's function, and the order of its variables.
+
+    Orders compete under growing budgets. Only the one that got furthest is given the whole limit.
+    """
     order = as_written(module)
-    if (function := _attempt(module, order, _BUDGETS[0])[0]) is not None:
+    function, _ = _attempt(module, order, _BUDGETS[0])
+    if function is not None:
         return function, order
     orders = [*candidates(module), order]
     for budget in _BUDGETS[1:]:
-        reached, built = [], {}
+        steps_taken = []
+        built_by_size: dict[int, tuple[BDDFunction, list[int]]] = {}
         for order in orders:
             function, steps = _attempt(module, order, budget)
-            reached.append(-steps)
+            steps_taken.append(steps)
             if function is not None:
-                built[function.node_count()] = function, order
-                if min(built) < budget // 16:  # another try would cost more than it could save
-                    break
-        if built:
-            return built[min(built)]
-        orders = [orders[each] for each in np.argsort(reached, kind="stable")]
-    if (function := _attempt(module, orders[0], MOST_NODES)[0]) is None:
+                built_by_size[function.node_count()] = function, order
+                if min(built_by_size) < budget // _SMALL_SHARE_OF_BUDGET:
+                    break  # another try would cost more than it could save
+        if built_by_size:
+            return built_by_size[min(built_by_size)]
+        orders = [orders[place] for place in np.argsort(np.negative(steps_taken), kind="stable")]
+    function, _ = _attempt(module, orders[0], MOST_NODES)
+    if function is None:
         raise TooLargeError(f"the tree is too large: building its decision diagram takes over {MOST_NODES:,} nodes")
     return function, orders[0]
 
 
 def build(module: Module) -> Diagram:
+    """The diagram of the module's top gate. Raises `TooLargeError` beyond `MOST_NODES`."""
     function, order = _search(module)
     return Diagram.flatten(function, (function.manager.false(), function.manager.true()), order)

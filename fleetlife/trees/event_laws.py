@@ -1,6 +1,7 @@
 """Fixed laws for the basic events that nobody monitors. Formulas follow the Open-PSA Model Exchange Format."""
 
 import functools
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
@@ -32,17 +33,18 @@ def _glm(on_demand: Any, rate: Any, repair_rate: Any, hours: Any) -> Floats:
 
 def _periodic_test(rate: Any, *others: Any) -> Floats:
     """A failure stays until the next test. Repair then takes no time, or has a rate if one is given."""
-    *repair_rate, interval, first_test, hours = others
+    *repair_rates, interval, first_test, hours = others
     tests = np.maximum(np.ceil((hours - first_test) / interval), 0)
     since_test = np.where(tests > 0, hours - first_test - (tests - 1) * interval, hours)
-    if not repair_rate:
+    if not repair_rates:
         return _exponential(rate, since_test)
+    [repair_rate] = repair_rates
 
     def mended(time: Any) -> Floats:
         """The chance that a part which a test found failed is working after `time`."""
-        gap = np.abs(repair_rate[0] - rate)
+        gap = np.abs(repair_rate - rate)
         spread = np.where(gap > 0, _exponential(gap, time) / np.where(gap > 0, gap, 1), time)
-        return repair_rate[0] * np.exp(-np.minimum(rate, repair_rate[0]) * time) * spread
+        return repair_rate * np.exp(-np.minimum(rate, repair_rate) * time) * spread
 
     # From test to test, the chance of being found failed follows found' = fresh + carried * found.
     fresh, carried = _exponential(rate, interval), np.exp(-rate * interval) - mended(interval)
@@ -53,11 +55,21 @@ def _periodic_test(rate: Any, *others: Any) -> Floats:
 
 def _histogram_mean(*values: Any) -> Floats:
     """The lower bound, then each bin's upper bound and weight."""
-    bounds, weights = [values[0], *values[1::2]], values[2::2]
-    return sum(weight * (bounds[n] + bounds[n + 1]) / 2 for n, weight in enumerate(weights)) / sum(weights)
+    bins, weights = itertools.pairwise([values[0], *values[1::2]]), values[2::2]
+    return sum(weight * (low + high) / 2 for (low, high), weight in zip(bins, weights, strict=True)) / sum(weights)
+
+
+def _lognormal_mean(*values: Any) -> Floats:
+    """From a mean, an error factor and a level; or else from mu and sigma."""
+    if len(values) == 3:
+        return values[0]
+    mu, sigma = values
+    return np.exp(mu + sigma**2 / 2)
 
 
 class Operation(NamedTuple):
+    """A function of an expression, and how many arguments it takes."""
+
     function: Callable[..., Any]
     fewest: int
     most: int | None  # None for any number
@@ -90,10 +102,10 @@ OPERATIONS = {
     "Weibull": Operation(_weibull, 4, 4),
     "GLM": Operation(_glm, 4, 4),
     "periodic-test": Operation(_periodic_test, 4, 5),
-    # A deviate stands for its mean. A lognormal one has a mean, an error factor and a level, or else mu and sigma.
+    # A deviate stands for its mean.
     "uniform-deviate": Operation(lambda low, high: (low + high) / 2, 2, 2),
     "normal-deviate": Operation(lambda mean, _: mean, 2, 2),
-    "lognormal-deviate": Operation(lambda a, b, *level: a if level else np.exp(a + b**2 / 2), 2, 3),
+    "lognormal-deviate": Operation(_lognormal_mean, 2, 3),
     "gamma-deviate": Operation(np.multiply, 2, 2),
     "beta-deviate": Operation(lambda alpha, beta: alpha / (alpha + beta), 2, 2),
     "histogram": Operation(_histogram_mean, 3, None),
@@ -103,11 +115,13 @@ OPERATIONS = {
 def apply(operation: str, *values: ArrayLike) -> Floats:
     """NaN or infinite where the operation is undefined."""
     with np.errstate(all="ignore"):
-        return np.asarray(OPERATIONS[operation].function(*(np.asarray(each, float) for each in values)), float)
+        return np.asarray(OPERATIONS[operation].function(*(np.asarray(value, float) for value in values)), float)
 
 
 @dataclass(frozen=True)
 class Constant:
+    """The same chance at all times."""
+
     chance: float
 
     def probability(self, hours: ArrayLike) -> Floats:
@@ -116,6 +130,8 @@ class Constant:
 
 @dataclass(frozen=True)
 class Exponential:
+    """A part that does not age, and works now."""
+
     rate_per_hour: float
 
     def probability(self, hours: ArrayLike) -> Floats:
@@ -150,7 +166,8 @@ class Formula:
     def unclipped(self, hours: ArrayLike) -> Floats:
         results: list[Floats] = [np.asarray(hours, float)]
         for operation, arguments in self.steps:
-            results.append(apply(operation, *(results[each] if isinstance(each, int) else each for each in arguments)))
+            values = [results[argument] if isinstance(argument, int) else argument for argument in arguments]
+            results.append(apply(operation, *values))
         return np.broadcast_to(results[-1], results[0].shape)
 
     def probability(self, hours: ArrayLike) -> Floats:

@@ -33,6 +33,13 @@ class FaultTree:
     """A name that is no gate is a basic event. An event may feed any number of gates.
 
     `failed` always maps every event, those with a law too, to its chance. Events are independent, and arrays broadcast.
+
+    Parameters: `top` names the gate whose failure is the system's; `gates` are by name; `laws` are the fixed laws of
+    those events that have one.
+
+    >>> tree = FaultTree("loss", {"loss": Gate.all_of("left", "right")})
+    >>> float(tree.probability({"left": 0.5, "right": 0.25}))
+    0.125
     """
 
     def __init__(self, top: str, gates: Mapping[str, Gate], laws: Mapping[str, EventLaw] | None = None) -> None:
@@ -55,17 +62,22 @@ class FaultTree:
 
     @cached_property
     def _diagrams(self) -> dict[int, Diagram]:
+        """By the number of a module's top, lowest first."""
         if len(self.events) > MOST_EVENTS:
             raise TooLargeError(f"the tree is too large: it has over {MOST_EVENTS:,} basic events")
         return {module.top: build(module) for module in self._modules}
 
     @cached_property
     def _families(self) -> dict[int, Diagram]:
-        return {top: cut_sets.family_of(self._diagrams[top], coherent) for top, _, coherent in self._modules}
+        """Each module's minimal cut sets."""
+        return {module.top: cut_sets.family_of(self._diagrams[module.top], module.coherent) for module in self._modules}
 
     @cached_property
     def _completions(self) -> dict[int, dict[int, Diagram] | None]:
-        return {top: completions(self._diagrams[top], self._families[top], ok) for top, _, ok in self._modules}
+        return {
+            module.top: completions(self._diagrams[module.top], self._families[module.top], module.coherent)
+            for module in self._modules
+        }
 
     def size(self) -> int:
         """The nodes of its diagrams, which are built on first use. Raises `TooLargeError` beyond the limit."""
@@ -75,13 +87,16 @@ class FaultTree:
         """By number, with the two constants, as views of one shape."""
         given = {NEVER: np.zeros(()), ALWAYS: np.ones(())}
         given |= {number: np.asarray(failed[event]) for number, event in zip(self._numbers, self.events, strict=True)}
-        shape = np.broadcast_shapes(*{each.shape for each in given.values()})
-        return {number: each if each.shape == shape else np.broadcast_to(each, shape) for number, each in given.items()}
+        shape = np.broadcast_shapes(*{chance.shape for chance in given.values()})
+        return {
+            number: chance if chance.shape == shape else np.broadcast_to(chance, shape)
+            for number, chance in given.items()
+        }
 
     def _evaluated(self, given: dict[int, Floats], rows: int) -> Iterator[tuple[tuple[slice, ...], dict[int, Floats]]]:
         """Block by block, the chances of all events and modules."""
         for block in blocks(given[NEVER].shape, rows + len(self._modules) + 1):
-            chances = {number: each[block] for number, each in given.items()}
+            chances = {number: chance[block] for number, chance in given.items()}
             for module, diagram in self._diagrams.items():
                 chances[module] = diagram.probability(chances)
             yield block, chances
@@ -95,12 +110,13 @@ class FaultTree:
         return result[()]
 
     def count_cut_sets(self) -> int:
+        """How many minimal cut sets there are, without listing them."""
         return cut_sets.count(self._families, self._numbers, self._top)
 
     def minimal_cut_sets(self, limit: int = MOST_CUT_SETS) -> list[frozenset[str]]:
         """The smallest sets of events that fail the system while all others work: the shortest `limit` of them."""
         found = itertools.islice(cut_sets.shortest_first(self._families, self._numbers, self._top), limit)
-        named = (sorted(self.events[each - FIRST_EVENT] for each in cut) for cut in found)
+        named = (sorted(self.events[number - FIRST_EVENT] for number in cut) for cut in found)
         return [frozenset(cut) for cut in sorted(named, key=lambda cut: (len(cut), cut))]
 
     def min_cut_upper_bound(self, failed: Mapping[str, ArrayLike]) -> Floats:
@@ -110,9 +126,9 @@ class FaultTree:
         found = cut_sets.shortest_first(self._families, self._numbers, self._top)
         by_size = [np.array(list(group), np.intp) for _, group in itertools.groupby(found, len)]
         given = self._broadcast(failed)
-        log_none = np.zeros(given[NEVER].shape)
-        for block in blocks(log_none.shape, len(given) + max((each.size for each in by_size), default=0)):
-            chances = np.array([each[block] for each in given.values()], float)
+        log_none = np.zeros(given[NEVER].shape)  # of the chance that no cut set has failed, were they independent
+        for block in blocks(log_none.shape, len(given) + max((cuts.size for cuts in by_size), default=0)):
+            chances = np.array([chance[block] for chance in given.values()], float)
             with np.errstate(divide="ignore"):
                 log_none[block] = sum(np.log1p(-chances[cuts].prod(axis=1)).sum(axis=0) for cuts in by_size)
         return 0 - np.expm1(log_none)
@@ -122,29 +138,46 @@ class FaultTree:
 
         Numerators and the top event's chance are averaged over the paths before one is divided by the other.
         """
-        given = {number: np.atleast_1d(each) for number, each in self._broadcast(failed).items()}
-        paths, *kept = given[NEVER].shape
-        top, sums = np.zeros(kept), np.zeros((len(self.events), 3, *kept))
-        unions = [each for module in self._completions.values() for each in (module or {}).values()]
+        given = {number: np.atleast_1d(chance) for number, chance in self._broadcast(failed).items()}
+        paths, *other_axes = given[NEVER].shape
+        top_sum = np.zeros(other_axes)
+        sums = np.zeros((len(self.events), 3, *other_axes))  # over the paths: the numerators of the three measures
+        unions = [union for by_variable in self._completions.values() for union in (by_variable or {}).values()]
         largest = max(map(len, [*self._diagrams.values(), *self._families.values(), *unions]), default=0)
         for block, chances in self._evaluated(given, 2 * (largest + len(given))):
-            # Modules are independent, so both factors multiply on the way down from the top.
-            slope, share = {self._top: chances[ALWAYS]}, {self._top: chances[ALWAYS]}
-            for module, diagram in reversed(self._diagrams.items()):
-                slope |= {each: slope[module] * own for each, own in diagram.slopes(chances).items()}
-                within = shares(self._families[module], self._completions[module], chances)
-                share |= {each: share[module] * own for each, own in within.items()}
-            top[block[1:]] += chances[self._top].sum(axis=0)
-            for each in (each for each in self._numbers if each in slope):
-                in_cut = np.minimum(chances[each] * share[each], chances[self._top])
-                terms = np.sum([slope[each], in_cut, chances[each] * slope[each]], axis=1)
-                sums[each - FIRST_EVENT][:, *block[1:]] += terms
-        bounded: set[int] = set()
-        for module, diagram in reversed(self._diagrams.items()):
-            if module in bounded or self._completions[module] is None:
-                bounded.update(diagram.variables)
-        divisor = np.where(top > 0, top, np.inf)
+            slope, share = self._slopes_and_shares(chances)
+            top_sum[block[1:]] += chances[self._top].sum(axis=0)
+            for number in self._numbers:
+                if number in slope:  # else the tree does not depend on it
+                    in_failed_cut = np.minimum(chances[number] * share[number], chances[self._top])
+                    critical = chances[number] * slope[number]
+                    sums[number - FIRST_EVENT][:, *block[1:]] += np.sum(
+                        [slope[number], in_failed_cut, critical], axis=1
+                    )
+        only_bounded = self._without_exact_shares()
+        divisor = np.where(top_sum > 0, top_sum, np.inf)
         return {
-            event: Importance(birnbaum / paths, in_cut / divisor, critical / divisor, number not in bounded)
+            event: Importance(birnbaum / paths, in_cut / divisor, critical / divisor, number not in only_bounded)
             for event, number, (birnbaum, in_cut, critical) in zip(self.events, self._numbers, sums, strict=True)
         }
+
+    def _slopes_and_shares(self, chances: dict[int, Floats]) -> tuple[dict[int, Floats], dict[int, Floats]]:
+        """For each event and module: the top's derivative by its chance, and the chance that it completes a cut set.
+
+        Modules are independent, so both multiply on the way down from the top.
+        """
+        slope, share = {self._top: chances[ALWAYS]}, {self._top: chances[ALWAYS]}
+        for module, diagram in reversed(self._diagrams.items()):
+            slopes_within = diagram.slopes(chances)
+            shares_within = shares(self._families[module], self._completions[module], chances)
+            slope |= {variable: slope[module] * within for variable, within in slopes_within.items()}
+            share |= {variable: share[module] * within for variable, within in shares_within.items()}
+        return slope, share
+
+    def _without_exact_shares(self) -> set[int]:
+        """All that lies in or below a module that was too large for exact Fussell-Vesely."""
+        numbers: set[int] = set()
+        for module, diagram in reversed(self._diagrams.items()):
+            if module in numbers or self._completions[module] is None:
+                numbers.update(diagram.variables)
+        return numbers

@@ -6,6 +6,7 @@ from typing import Literal, TypeVar
 
 Name = TypeVar("Name", bound=Hashable)
 GateKind = Literal["at_least", "fewer", "odd", "true", "false"]
+_NAMES_AT_EACH_END = 6
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Gate:
 
     @property
     def label(self) -> str:
+        """As a drawing would name it: AND, OR, 2 of 3 and so on."""
         count = len(self.inputs)
         if self.kind == "at_least":
             return {count: "AND", 1: "OR"}.get(self.at_least, f"{self.at_least} of {count}")
@@ -53,12 +55,16 @@ class Gate:
 
 
 class CycleError(ValueError):
+    """`names` go round the cycle, and end where they began."""
+
     def __init__(self, names: list) -> None:
         super().__init__(names)
         self.names = names
 
     def __str__(self) -> str:
-        shown = self.names if len(self.names) <= 12 else [*self.names[:6], "...", *self.names[-5:]]
+        shown = self.names
+        if len(shown) > 2 * _NAMES_AT_EACH_END:
+            shown = [*shown[:_NAMES_AT_EACH_END], "...", *shown[1 - _NAMES_AT_EACH_END :]]
         return f"the gates form a cycle: {' -> '.join(map(str, shown))}"
 
 
@@ -66,16 +72,18 @@ def inputs_first(tops: Iterable[Name], inputs: Callable[[Name], Iterable[Name]])
     """All that the tops reach, depth first, each after its inputs. It does not recurse, so any depth will do."""
     done: dict[Name, None] = {}
     for top in tops:
+        # The way down from the top: each name, with those of its inputs that are still to be visited.
         path = {} if top in done else {top: iter(inputs(top))}
         while path:
             name = next(reversed(path))
-            for each in path[name]:
-                if each in path:
+            for below in path[name]:
+                if below in path:
                     names = list(path)
-                    raise CycleError([*names[names.index(each) :], each])
-                if each not in done:
-                    path[each] = iter(inputs(each))
+                    raise CycleError([*names[names.index(below) :], below])
+                if below not in done:
+                    path[below] = iter(inputs(below))
                     break
             else:
-                done[path.popitem()[0]] = None
+                path.popitem()
+                done[name] = None
     return list(done)

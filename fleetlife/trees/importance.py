@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from oxidd.bdd import BDDFunction
 from oxidd.util import BooleanOperator, DDMemoryError
 
 from fleetlife.arrays import Floats
@@ -11,7 +12,8 @@ from fleetlife.trees.diagrams import Diagram, new_manager
 
 # Exact Fussell-Vesely takes a diagram for each variable of a module, and each a pass over the module's cut sets.
 MOST_UNION_STEPS = 1 << 19
-_MOST_UNION_NODES = 1 << 20
+_LEAST_UNION_NODES, _MOST_UNION_NODES = 1 << 12, 1 << 20
+_NODES_A_STEP = 256
 
 
 @dataclass(frozen=True)
@@ -31,42 +33,56 @@ class Importance:
     exact: bool = True
 
 
+def _rests_of_cut_sets(diagram: Diagram, family: Diagram, coherent: bool, nodes: int) -> list[BDDFunction]:
+    """For each variable in turn, the function that `completions` describes. Raises `DDMemoryError` beyond `nodes`."""
+    manager, variables = new_manager(nodes, len(family.variables))
+    never, always = manager.false(), manager.true()
+    rows = list(family.rows())
+    any_set = [never, always]  # by row of the family: one of its sets has failed
+    for level, high, low in rows:
+        any_set.append(variables[level].ite(any_set[high] | any_set[low], any_set[low]))
+    module_fails = [never, always]  # by row of the diagram
+    if not coherent:
+        for level, high, low in diagram.rows():
+            module_fails.append(variables[level].ite(module_fails[high], module_fails[low]))
+    functions = []
+    kept = []  # so that running out of room does not hang on when garbage is collected
+    for own_level, variable in enumerate(variables):
+        rest = [never, never]  # by row of the family: the rest of a set that has this variable has failed
+        for level, high, low in rows:
+            if level < own_level:
+                rest.append(variables[level].ite(rest[high] | rest[low], rest[low]))
+            else:
+                rest.append(any_set[high] if level == own_level else never)
+        kept.append(rest)
+        function = rest[family.root]
+        if not coherent:  # here a failed cut set does not always fail the system
+            function &= module_fails[diagram.root].apply_exists(BooleanOperator.AND, variable, variable)
+        functions.append(function)
+    return functions
+
+
 def completions(diagram: Diagram, family: Diagram, coherent: bool) -> dict[int, Diagram] | None:
     """For each variable, the function "the rest of one of its cut sets has failed"; None if that is too much work."""
     steps = len(family) * len(family.variables) + (0 if coherent else len(diagram))
     if steps > MOST_UNION_STEPS:
         return None
+    nodes = min(_MOST_UNION_NODES, max(_LEAST_UNION_NODES, _NODES_A_STEP * steps))
     try:
-        manager, variables = new_manager(min(_MOST_UNION_NODES, max(1 << 12, 256 * steps)), len(family.variables))
-        leaves = (manager.false(), manager.true())
-        rows, whole, any_set = list(family.rows()), list(leaves), list(leaves)
-        for level, high, low in rows:
-            any_set.append(variables[level].ite(any_set[high] | any_set[low], any_set[low]))
-        for level, high, low in () if coherent else diagram.rows():
-            whole.append(variables[level].ite(whole[high], whole[low]))
-        functions, kept = [], []
-        for own, variable in enumerate(variables):
-            rest = [leaves[0]] * 2
-            for level, high, low in rows:
-                if level < own:
-                    rest.append(variables[level].ite(rest[high] | rest[low], rest[low]))
-                else:
-                    rest.append(any_set[high] if level == own else leaves[0])
-            kept.append(rest)  # so that running out of room does not hang on when garbage is collected
-            functions.append(rest[family.root])
-            if not coherent:  # here a failed cut set does not always fail the system
-                functions[-1] &= whole[diagram.root].apply_exists(BooleanOperator.AND, variable, variable)
+        functions = _rests_of_cut_sets(diagram, family, coherent, nodes)
     except DDMemoryError:
         return None
-    if sum(each.node_count() for each in functions) > _MOST_UNION_NODES:
+    if sum(function.node_count() for function in functions) > _MOST_UNION_NODES:
         return None
-    flat = (Diagram.flatten(each, leaves, family.variables) for each in functions)
-    return dict(zip(family.variables, flat, strict=True))
+    return {
+        variable: Diagram.flatten(function, (function.manager.false(), function.manager.true()), family.variables)
+        for variable, function in zip(family.variables, functions, strict=True)
+    }
 
 
 def shares(family: Diagram, exact: Mapping[int, Diagram] | None, chances: Mapping[int, Floats]) -> dict[int, Floats]:
     """For each variable, the chance that the rest of one of its cut sets has failed, or Boole's bound on that."""
     if exact is not None:
-        return {variable: each.probability(chances) for variable, each in exact.items()}
+        return {variable: completion.probability(chances) for variable, completion in exact.items()}
     with np.errstate(over="ignore", invalid="ignore"):
         return {variable: np.fmin(total, 1) for variable, total in family.slopes(chances, of_sum=True).items()}

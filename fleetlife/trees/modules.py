@@ -5,17 +5,20 @@ A module counts as one event in the module above it, so each gets a decision dia
 
 import itertools
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from fleetlife.trees.gates import Gate, inputs_first
 
 # Nodes are numbered: the two constants, then the events, then the gates.
 NEVER, ALWAYS, FIRST_EVENT = 0, 1, 2
-_WIDEST = 32
+_WIDEST = 32  # inputs of a module that is a single gate
+_NEGATING = ("not", "odd")
 
 
 class Node(NamedTuple):
+    """A gate whose inputs are numbers."""
+
     kind: str  # and, or, at_least, not, odd
     inputs: tuple[int, ...]
     at_least: int = 0
@@ -36,7 +39,9 @@ class _Simplifier:
         self.numbers: dict[Node, int] = defaultdict(itertools.count(FIRST_EVENT + events).__next__)
 
     def gate(self, gate: Gate, inputs: list[int]) -> int:
-        live, failed = [each for each in inputs if each > ALWAYS], inputs.count(ALWAYS)
+        """The number of the node that does what the gate does."""
+        live = [number for number in inputs if number > ALWAYS]
+        failed = inputs.count(ALWAYS)
         if gate.kind in ("true", "false"):
             return ALWAYS if gate.kind == "true" else NEVER
         if gate.kind == "odd":
@@ -60,26 +65,29 @@ class _Simplifier:
 
 
 def _reached(top: int, nodes: Mapping[int, Node]) -> dict[int, Node]:
-    order = inputs_first([top], lambda each: nodes[each].inputs if each in nodes else ())
-    return {each: nodes[each] for each in order if each in nodes}
+    """The gates that the top depends on, each after its inputs."""
+    order = inputs_first([top], lambda number: nodes[number].inputs if number in nodes else ())
+    return {number: nodes[number] for number in order if number in nodes}
 
 
 def _coalesced(top: int, nodes: Mapping[int, Node]) -> dict[int, Node]:
     """An OR that feeds only an OR becomes part of it, and likewise an AND."""
-    uses = Counter(each for node in nodes.values() for each in node.inputs)
+    uses = Counter(below for node in nodes.values() for below in node.inputs)
     merged, waiting = {}, [top]
     while waiting:
-        if (number := waiting.pop()) in merged or number not in nodes:
+        number = waiting.pop()
+        if number in merged or number not in nodes:
             continue
         node = nodes[number]
         if node.kind in ("and", "or"):
             inputs: dict[int, None] = {}
             stack = list(reversed(node.inputs))
             while stack:
-                if (each := stack.pop()) in nodes and uses[each] == 1 and nodes[each].kind == node.kind:
-                    stack.extend(reversed(nodes[each].inputs))
+                below = stack.pop()
+                if below in nodes and uses[below] == 1 and nodes[below].kind == node.kind:
+                    stack.extend(reversed(nodes[below].inputs))
                 else:
-                    inputs[each] = None
+                    inputs[below] = None
             node = Node(node.kind, tuple(inputs))
         merged[number] = node
         waiting.extend(node.inputs)
@@ -88,24 +96,27 @@ def _coalesced(top: int, nodes: Mapping[int, Node]) -> dict[int, Node]:
 
 def _grouped(top: int, nodes: Mapping[int, Node]) -> dict[int, Node]:
     """Events and modules that feed the same ORs and nothing else go under an OR of their own. Likewise for ANDs."""
-    modules, parents = _module_tops(top, nodes), defaultdict(list)
+    modules = _module_tops(top, nodes)
+    parents = defaultdict(list)
     for number, node in nodes.items():
-        for each in node.inputs:
-            if each in modules or each not in nodes:
-                parents[each].append(number)
-    groups = defaultdict(list)
-    for each, above in parents.items():
-        groups[tuple(above)].append(each)
-    leader: dict[int, int] = {}
-    result, numbers = {}, itertools.count(max(nodes) + 1)
-    for fed, group in groups.items():
-        whole_gate = len(fed) == 1 and len(group) == len(nodes[fed[0]].inputs)
-        if len(group) > 1 and not whole_gate and {nodes[each].kind for each in fed} in ({"and"}, {"or"}):
-            result[number := next(numbers)] = Node(nodes[fed[0]].kind, tuple(group))
-            leader |= dict.fromkeys(group, number)
+        for below in node.inputs:
+            if below in modules or below not in nodes:
+                parents[below].append(number)
+    groups = defaultdict(list)  # by the gates that they feed
+    for below, fed in parents.items():
+        groups[tuple(fed)].append(below)
+    group_gate: dict[int, int] = {}
+    result, new_numbers = {}, itertools.count(max(nodes) + 1)
+    for fed_gates, group in groups.items():
+        first = nodes[fed_gates[0]]
+        is_whole_gate = len(fed_gates) == 1 and len(group) == len(first.inputs)
+        if len(group) > 1 and not is_whole_gate and {nodes[gate].kind for gate in fed_gates} in ({"and"}, {"or"}):
+            number = next(new_numbers)
+            result[number] = Node(first.kind, tuple(group))
+            group_gate |= dict.fromkeys(group, number)
     for number, node in nodes.items():
-        if any(each in leader for each in node.inputs):
-            node = Node(node.kind, tuple(dict.fromkeys(leader.get(each, each) for each in node.inputs)))
+        if any(below in group_gate for below in node.inputs):
+            node = Node(node.kind, tuple(dict.fromkeys(group_gate.get(below, below) for below in node.inputs)))
         result[number] = node
     return _reached(top, result)
 
@@ -115,51 +126,66 @@ def _module_tops(top: int, nodes: Mapping[int, Node]) -> set[int]:
 
     Only gates without negation below them qualify, since a module's cut sets are to stand in for it.
     """
-    first: dict[int, int] = {}
-    last, left, stack = {}, {}, [top]
+    first_visit: dict[int, int] = {}
+    last_visit: dict[int, int] = {}
+    left_at: dict[int, int] = {}
+    stack = [top]  # a negative number marks where the walk leaves that gate
     for time in itertools.count():
         if not stack:
             break
-        if (each := stack.pop()) < 0:
-            left[-each] = time
+        number = stack.pop()
+        if number < 0:
+            left_at[-number] = time
             continue
-        last[each] = time
-        if first.setdefault(each, time) == time and each in nodes:
-            stack += [-each, *nodes[each].inputs]
+        last_visit[number] = time
+        if first_visit.setdefault(number, time) == time and number in nodes:
+            stack += [-number, *nodes[number].inputs]
     tops, negating = set[int](), set[int]()
     for number, node in nodes.items():
-        earliest, latest = min(first[each] for each in node.inputs), max(last[each] for each in node.inputs)
-        if node.kind in ("not", "odd") or not negating.isdisjoint(node.inputs):
+        earliest = min(first_visit[below] for below in node.inputs)
+        latest = max(last_visit[below] for below in node.inputs)
+        if node.kind in _NEGATING or not negating.isdisjoint(node.inputs):
             negating.add(number)
-        elif first[number] < earliest and latest < left[number]:
+        elif first_visit[number] < earliest and latest < left_at[number]:
             tops.add(number)
-        first[number], last[number] = min(first[number], earliest), max(last[number], latest)
+        # From here on, a gate's visits include those to all that lies below it.
+        first_visit[number] = min(first_visit[number], earliest)
+        last_visit[number] = max(last_visit[number], latest)
     return tops
+
+
+def _narrowed(top: int, node: Node, new_numbers: Iterator[int]) -> list[Module]:
+    """A wide AND or OR as modules of a few inputs each, since some work grows with the square of a module's size."""
+    modules = []
+    while node.kind in ("and", "or") and len(node.inputs) > _WIDEST:
+        starts = range(0, len(node.inputs), _WIDEST)
+        pieces = {next(new_numbers): Node(node.kind, node.inputs[start : start + _WIDEST]) for start in starts}
+        modules += [Module(number, {number: piece}, True) for number, piece in pieces.items()]
+        node = Node(node.kind, tuple(pieces))
+    return [*modules, Module(top, {top: node}, node.kind not in _NEGATING)]
 
 
 def split(gates: Mapping[str, Gate], order: Sequence[str], events: Sequence[str]) -> tuple[list[Module], int]:
     """The modules, lowest first, and the top node. `order` has the gates after their inputs."""
     simplifier = _Simplifier(len(events))
-    number = {event: FIRST_EVENT + index for index, event in enumerate(events)}
+    number_of = {event: FIRST_EVENT + index for index, event in enumerate(events)}
     for name in order:
-        number[name] = simplifier.gate(gates[name], [number[each] for each in gates[name].inputs])
-    top = number[order[-1]]
-    nodes = _reached(top, {each: node for node, each in simplifier.numbers.items()})
+        number_of[name] = simplifier.gate(gates[name], [number_of[below] for below in gates[name].inputs])
+    top = number_of[order[-1]]
+    nodes = _reached(top, {number: node for node, number in simplifier.numbers.items()})
     if not nodes:
         return [], top
     nodes = _grouped(top, _coalesced(top, nodes))
     tops = _module_tops(top, nodes) | {top}
-    modules, numbers = [], itertools.count(max(nodes) + 1)
-    for module in [each for each in nodes if each in tops]:
-        inside = inputs_first(
-            [module], lambda gate: [each for each in nodes[gate].inputs if each in nodes and each not in tops]
-        )
-        # Thousands of parts in series are taken a few at a time: some work grows with the square of a module's size.
-        while len(inside) == 1 and (node := nodes[module]).kind in ("and", "or") and len(node.inputs) > _WIDEST:
-            starts = range(0, len(node.inputs), _WIDEST)
-            parts = {next(numbers): Node(node.kind, node.inputs[start : start + _WIDEST]) for start in starts}
-            modules += [Module(each, {each: part}, True) for each, part in parts.items()]
-            nodes[module] = Node(node.kind, tuple(parts))
-        coherent = all(nodes[each].kind not in ("not", "odd") for each in inside)
-        modules.append(Module(module, {each: nodes[each] for each in inside}, coherent))
+
+    def inputs_in_same_module(gate: int) -> list[int]:
+        return [below for below in nodes[gate].inputs if below in nodes and below not in tops]
+
+    modules, new_numbers = [], itertools.count(max(nodes) + 1)
+    for module_top in [number for number in nodes if number in tops]:
+        inside = {number: nodes[number] for number in inputs_first([module_top], inputs_in_same_module)}
+        if len(inside) == 1:
+            modules += _narrowed(module_top, nodes[module_top], new_numbers)
+        else:
+            modules.append(Module(module_top, inside, all(node.kind not in _NEGATING for node in inside.values())))
     return modules, top

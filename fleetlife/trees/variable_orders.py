@@ -7,13 +7,14 @@ from typing import Any
 from fleetlife.trees.gates import inputs_first
 from fleetlife.trees.modules import Module
 
-_MOST_REWEIGHING = 3_000_000
+_MOST_REWEIGHING = 3_000_000  # variables × inputs, which is what reweighing costs
 
 
 def _depth_first(module: Module, key: Callable[[int], Any]) -> list[int]:
+    """The variables as they are met when each gate's inputs are visited in the order of `key`."""
     gates = module.gates
-    order = inputs_first([module.top], lambda each: sorted(gates[each].inputs, key=key) if each in gates else ())
-    return [each for each in order if each not in gates]
+    order = inputs_first([module.top], lambda number: sorted(gates[number].inputs, key=key) if number in gates else ())
+    return [number for number in order if number not in gates]
 
 
 def _weights(top: int, inputs: Mapping[int, Sequence[int]]) -> dict[int, float]:
@@ -21,8 +22,8 @@ def _weights(top: int, inputs: Mapping[int, Sequence[int]]) -> dict[int, float]:
     weight: dict[int, float] = defaultdict(float, {top: 1.0})
     for gate in reversed(list(inputs)):
         share = weight[gate] / len(inputs[gate])
-        for each in inputs[gate]:
-            weight[each] += share
+        for below in inputs[gate]:
+            weight[below] += share
     return weight
 
 
@@ -32,11 +33,11 @@ def _reweighed(module: Module) -> list[int]:
     inputs: dict[int, Sequence[int]] = {number: node.inputs for number, node in module.gates.items()}
     while inputs:
         weight = _weights(module.top, inputs)
-        order.append(max((each for each in weight if each not in inputs), key=weight.__getitem__))
+        order.append(max((number for number in weight if number not in inputs), key=weight.__getitem__))
         gone = {order[-1]}
         for gate in list(inputs):
             if not gone.isdisjoint(inputs[gate]):
-                inputs[gate] = [each for each in inputs[gate] if each not in gone]
+                inputs[gate] = [number for number in inputs[gate] if number not in gone]
                 if not inputs[gate]:
                     gone.add(gate)
                     del inputs[gate]
@@ -45,18 +46,22 @@ def _reweighed(module: Module) -> list[int]:
 
 def as_written(module: Module) -> list[int]:
     """Depth first, but a gate's own variables before those of its gates, which keeps a long chain of gates cheap."""
-    return _depth_first(module, lambda each: each in module.gates)
+    return _depth_first(module, lambda number: number in module.gates)
 
 
 def candidates(module: Module) -> list[list[int]]:
+    """Orders to try where the written one fails, the likeliest first."""
     inputs = {number: node.inputs for number, node in module.gates.items()}
-    uses, weight = Counter(each for below in inputs.values() for each in below), _weights(module.top, inputs)
-    size: dict[int, float] = defaultdict(lambda: 1.0)
+    uses = Counter(number for below in inputs.values() for number in below)
+    weight = _weights(module.top, inputs)
+    size: dict[int, float] = defaultdict(lambda: 1.0)  # the events below a node, each as often as it is reached
     for gate, below in inputs.items():
-        size[gate] = sum(size[each] for each in below)
+        size[gate] = sum(size[number] for number in below)
     orders = [
-        _depth_first(module, lambda each: -weight[each]),
-        _depth_first(module, lambda each: (size[each], -uses[each])),
-        _depth_first(module, lambda each: -size[each]),
+        _depth_first(module, lambda number: -weight[number]),
+        _depth_first(module, lambda number: (size[number], -uses[number])),
+        _depth_first(module, lambda number: -size[number]),
     ]
-    return [_reweighed(module), *orders] if len(orders[0]) * uses.total() <= _MOST_REWEIGHING else orders
+    if len(orders[0]) * uses.total() <= _MOST_REWEIGHING:
+        orders.insert(0, _reweighed(module))
+    return orders

@@ -10,7 +10,7 @@ import click
 
 from pipelines.cli import checking, keeping, models, nights, serving, start
 from pipelines.cli.tree import tree
-from pipelines.watchdog import noting_termination
+from pipelines.watchdog import signals
 from resources.errors import FleetError
 from resources.process import prepare_process
 
@@ -34,7 +34,7 @@ def main(context: click.Context) -> None:
     """Which parts will come off, when, and which aircraft that will ground."""
     prepare_process()
     if context.invoked_subcommand in _RUN_A_JOB:
-        context.with_resource(noting_termination())
+        context.with_resource(signals.noting())
     # The libraries make a million lasting objects, which the collector would search again and again, and at exit.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

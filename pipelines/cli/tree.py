@@ -11,6 +11,8 @@ import click
 if TYPE_CHECKING:
     from fleetlife.trees.fault_tree import FaultTree
 
+_NAMES_SHOWN = 5
+
 
 def _finite(_: click.Context, __: click.Parameter, value: float | None) -> float | None:
     if value is not None and not math.isfinite(value):
@@ -19,7 +21,8 @@ def _finite(_: click.Context, __: click.Parameter, value: float | None) -> float
 
 
 def _some(names: list[str]) -> str:
-    return ", ".join(names[:5]) + (f" and {len(names) - 5:,} more" if len(names) > 5 else "")
+    shown, others = names[:_NAMES_SHOWN], len(names) - _NAMES_SHOWN
+    return ", ".join(shown) + (f" and {others:,} more" if others > 0 else "")
 
 
 def _summary(tree: "FaultTree", failed: dict[str, float], lawless: list[str], hours: float) -> Iterator[str]:
@@ -49,14 +52,17 @@ def _cut_sets(tree: "FaultTree", rows: int) -> Iterator[str]:
 
 
 def _importance(tree: "FaultTree", failed: dict[str, float], rows: int) -> Iterator[str]:
-    ranked = sorted(tree.importance(failed).items(), key=lambda each: (-float(f"{each[1].criticality:.9g}"), each[0]))
+    measures = tree.importance(failed)
+    # Rounded, so that events that are alike go by name and not by rounding error.
+    ranked = sorted(measures, key=lambda event: (-float(f"{measures[event].criticality:.9g}"), event))
     shown = ranked[:rows]
-    width = max(len("event"), *(len(event) for event, _ in shown))
+    width = max(len("event"), *(len(event) for event in shown))
     yield f"\nImportance ({len(shown):,} of {len(ranked):,} events, by criticality)"
     yield f"  {'event':<{width}}  probability     Birnbaum  Fussell-Vesely  criticality"
-    for event, each in shown:
-        in_cut = f"{'' if each.exact else '<= '}{each.fussell_vesely:.4g}"
-        yield f"  {event:<{width}}{failed[event]:13.4g}{each.birnbaum:13.4g}{in_cut:>16}{each.criticality:13.4g}"
+    for event in shown:
+        measure = measures[event]
+        in_cut = f"{'' if measure.exact else '<= '}{measure.fussell_vesely:.4g}"
+        yield f"  {event:<{width}}{failed[event]:13.4g}{measure.birnbaum:13.4g}{in_cut:>16}{measure.criticality:13.4g}"
 
 
 @click.command()

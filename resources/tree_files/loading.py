@@ -4,16 +4,18 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
+from fleetlife.identifiers import folded
 from fleetlife.trees.event_laws import EventLaw
 from fleetlife.trees.fault_tree import FaultTree, TooLargeError
 from resources.errors import SettingsError
-from resources.tree_files.names import folded
 from resources.tree_files.open_psa import MISSION_HOURS, Model, read_open_psa, several_tops
 
 
 @contextmanager
 def size_limit(*paths: Path) -> Iterator[None]:
+    """Blames those files for a tree that turns out too large."""
     try:
         yield
     except TooLargeError as error:
@@ -49,36 +51,43 @@ def _xml_trees(model: Model) -> dict[Path, FaultTree]:
 
 def _check_all_used(model: Model, trees: dict[Path, FaultTree]) -> None:
     events = {event for tree in trees.values() for event in tree.events}
-    used = {other.element.path for each in model.definitions for other in each.uses.values()}
-    used |= {each.element.path for each in model.definitions if folded(each.name) in events}
+    used = {other.element.path for definition in model.definitions for other in definition.uses.values()}
+    used |= {definition.element.path for definition in model.definitions if folded(definition.name) in events}
     if idle := [path for path in model.paths if path not in used and path not in trees]:
         raise SettingsError(f"{idle[0]}: it has no top gate, and no tree uses what it defines")
 
 
-def _shared_laws(stated: Sequence[tuple[str, EventLaw, str]]) -> dict[str, EventLaw]:
-    first: dict[str, tuple[EventLaw, str]] = {}
-    for event, law, place in stated:
-        other_law, other_place = first.setdefault(event, (law, place))
-        if law != other_law:
-            raise SettingsError(f"{place}: event {event!r} has a different law in {other_place}; one name is one part")
-    return {event: law for event, (law, _) in first.items()}
+class _StatedLaw(NamedTuple):
+    event: str
+    law: EventLaw
+    place: str
+
+
+def _shared_laws(stated: Sequence[_StatedLaw]) -> dict[str, EventLaw]:
+    """Each event's law, which all files must agree on."""
+    first_stated: dict[str, _StatedLaw] = {}
+    for statement in stated:
+        first = first_stated.setdefault(statement.event, statement)
+        if statement.law != first.law:
+            cause = f"event {statement.event!r} has a different law in {first.place}; one name is one part"
+            raise SettingsError(f"{statement.place}: {cause}")
+    return {event: statement.law for event, statement in first_stated.items()}
 
 
 def load_systems(folder: Path) -> dict[str, FaultTree]:
     """Names are upper-cased, to match positions whatever the case. A law holds in each system that names its event."""
-    from fleetlife.forecasting.systems import (  # brings SciPy, which `fleetlife tree` does without
-        AIRCRAFT,
-        aircraft_tree,
-    )
+    # This brings in the methods, which `fleetlife tree` does without.
+    from fleetlife.forecasting.systems import AIRCRAFT, aircraft_tree
 
     paths = sorted(path for path in (folder / "systems").glob("*") if not path.name.startswith((".", "~")))
     trees = {path: read_tree(path) for path in paths if _is_toml(path)}
-    stated = [(event, law, str(path)) for path, tree in trees.items() for event, law in tree.laws.items()]
+    stated = [_StatedLaw(event, law, str(path)) for path, tree in trees.items() for event, law in tree.laws.items()]
     model = Model([path for path in paths if path.suffix.lower() == ".xml"], apart=True, spelling=folded)
-    stated += [(folded(each.name), law, each.element.place) for each, law in model.laws.items()]
+    stated += [_StatedLaw(folded(event.name), law, event.element.place) for event, law in model.laws.items()]
     trees |= _xml_trees(model)
     _check_all_used(model, trees)
-    laws, systems = _shared_laws(stated), {}
+    laws = _shared_laws(stated)
+    systems: dict[str, FaultTree] = {}
     for path, tree in sorted(trees.items()):
         if path.stem in systems:
             raise SettingsError(f"{path}: another file already names a system {path.stem!r}")

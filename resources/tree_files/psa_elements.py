@@ -20,6 +20,8 @@ _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 
 @dataclass(eq=False, slots=True)
 class Element:
+    """`element["name"]` is an attribute that must be there."""
+
     tag: str
     attributes: dict[str, str]
     path: Path
@@ -43,10 +45,11 @@ class _Builder:
     """Leaves out labels and attribute lists, which change no result."""
 
     def __init__(self, path: Path) -> None:
-        self.open = [Element("", {}, path, 0)]
+        self.open = [Element("", {}, path, 0)]  # the elements not yet closed, under one that holds the root
         self.parser: Any = DefusedXMLParser(target=self)
 
     def here(self, tag: str = "") -> Element:
+        """An element at the line that is being read."""
         return Element(tag, {}, self.open[0].path, self.parser.parser.CurrentLineNumber)
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
@@ -55,7 +58,7 @@ class _Builder:
             raise element.error(f"elements are nested over {MOST_NESTING} deep; give inner formulas gates of their own")
         element.attributes = {key: value.strip() for key, value in attributes.items() if not key.startswith("{")}
         if self.open[-1].tag in _REMARKS:
-            element.tag = self.open[-1].tag
+            element.tag = self.open[-1].tag  # all that lies inside a remark is remark
         elif element.tag not in _REMARKS or len(self.open) == 1:
             self.open[-1].children.append(element)
         self.open.append(element)
@@ -86,6 +89,7 @@ def _decoded(data: bytes) -> str:
 
 
 def read_elements(path: Path) -> Element:
+    """The file's root element."""
     builder = _Builder(path)
     try:
         with path.open("rb") as file:

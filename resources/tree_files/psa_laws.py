@@ -7,7 +7,7 @@ from fleetlife.trees.gates import inputs_first
 from resources.tree_files.psa_elements import Element
 from resources.tree_files.psa_names import Definition
 
-_HOURS = 0
+_HOURS = 0  # the number of the step that stands for the mission time
 # The arguments of the built-in laws, none of which may be negative.
 _ARGUMENTS = {
     ("exponential", 2): ("rate", "time"),
@@ -19,6 +19,7 @@ _ARGUMENTS = {
 
 
 def truth(element: Element) -> bool:
+    """The value of a <constant> or a <bool>."""
     if (value := element["value"].lower()) not in ("true", "false", "1", "0"):
         raise element.error(f"the value is {element['value']!r}, not 'true' or 'false'")
     return value in ("true", "1")
@@ -38,29 +39,43 @@ def _number(element: Element) -> float:
 def _operands(element: Element) -> list[Element]:
     if element.tag not in OPERATIONS:
         raise element.error(f"<{element.tag}> cannot stand in an expression")
-    operands, (_, fewest, most) = element.children, OPERATIONS[element.tag]
+    operands, operation = element.children, OPERATIONS[element.tag]
+    fewest, most = operation.fewest, operation.most
     if element.tag == "histogram":
-        if len(operands) < 2 or any(each.tag != "bin" or len(each.children) != 2 for each in operands[1:]):
+        bins = operands[1:]
+        if not bins or any(child.tag != "bin" or len(child.children) != 2 for child in bins):
             raise element.error("<histogram> takes a lower bound, then <bin>s of an upper bound and a weight")
-        return [operands[0], *(value for each in operands[1:] for value in each.children)]
+        return [operands[0], *(value for child in bins for value in child.children)]
     if len(operands) < fewest or (most is not None and len(operands) > most):
         counts = f"{fewest} or more" if most is None else " or ".join(map(str, range(fewest, most + 1)))
         raise element.error(f"<{element.tag}> with {len(operands)} arguments is not supported; it takes {counts}")
     return operands
 
 
+def _check_arguments(element: Element, values: tuple[float | int, ...]) -> None:
+    """Those of a built-in law, where they are plain numbers."""
+    for name, value in zip(_ARGUMENTS.get((element.tag, len(values)), ()), values, strict=False):
+        too_low = value <= 0 if name in ("scale", "shape", "interval") else value < 0
+        too_high = name.startswith("probability") and value > 1
+        if isinstance(value, float) and (too_low or too_high):
+            raise element.error(f"the {name} of <{element.tag}> cannot be {value:g}")
+
+
 class Laws:
-    """A value is a float, or the int that numbers a step which depends on the hours."""
+    """`of` has the law of each basic event that has an expression.
+
+    An expression's value is a float, or the int that numbers a step which depends on the hours.
+    """
 
     def __init__(self, definitions: list[Definition], mission_hours: float) -> None:
         self._steps = [Step("", ())]  # the place of the hours
         self._values: dict[Definition, float | int] = {}
         self.of: dict[Definition, EventLaw] = {}
-        for each in definitions:
-            if each.kind in ("parameter", "basic-event") and (body := each.body()):
-                self._values[each] = self._value(body, each)
-                if each.kind == "basic-event":
-                    self.of[each] = self._law(each, body, mission_hours)
+        for definition in definitions:
+            if definition.kind in ("parameter", "basic-event") and (body := definition.body()):
+                self._values[definition] = self._value(body, definition)
+                if definition.kind == "basic-event":
+                    self.of[definition] = self._law(definition, body, mission_hours)
 
     def _value(self, element: Element, within: Definition) -> float | int:
         if element.tag in ("float", "int", "bool"):
@@ -69,27 +84,30 @@ class Laws:
             return _HOURS
         if element.tag == "parameter":
             return self._values[within.uses[element]]
-        values = tuple(self._value(each, within) for each in _operands(element))
-        for name, value in zip(_ARGUMENTS.get((element.tag, len(values)), ()), values, strict=False):
-            too_low = value <= 0 if name in ("scale", "shape", "interval") else value < 0
-            if isinstance(value, float) and (too_low or (name.startswith("probability") and value > 1)):
-                raise element.error(f"the {name} of <{element.tag}> cannot be {value:g}")
-        if any(isinstance(each, int) for each in values):
+        values = tuple(self._value(operand, within) for operand in _operands(element))
+        _check_arguments(element, values)
+        if any(isinstance(value, int) for value in values):
             self._steps.append(Step(element.tag, values))
             return len(self._steps) - 1
-        if not math.isfinite(value := float(apply(element.tag, *values))):
-            raise element.error(f"<{element.tag}> of {', '.join(f'{each:g}' for each in values)} is undefined")
-        return value
+        result = float(apply(element.tag, *values))
+        if not math.isfinite(result):
+            raise element.error(f"<{element.tag}> of {', '.join(f'{value:g}' for value in values)} is undefined")
+        return result
 
     def _formula(self, last: int) -> Formula:
-        needed = inputs_first([_HOURS, last], lambda n: [x for x in self._steps[n].arguments if isinstance(x, int)])
-        number = {old: new for new, old in enumerate(needed)}
-        return Formula(
-            tuple(
-                Step(operation, tuple(number[each] if isinstance(each, int) else each for each in arguments))
-                for operation, arguments in (self._steps[each] for each in needed[1:])
+        """The steps that lead to `last`, numbered afresh."""
+
+        def earlier_steps(step: int) -> list[int]:
+            return [argument for argument in self._steps[step].arguments if isinstance(argument, int)]
+
+        needed = inputs_first([_HOURS, last], earlier_steps)
+        renumbered = {old: new for new, old in enumerate(needed)}
+        steps = []
+        for operation, arguments in (self._steps[step] for step in needed[1:]):
+            steps.append(
+                Step(operation, tuple(renumbered[value] if isinstance(value, int) else value for value in arguments))
             )
-        )
+        return Formula(tuple(steps))
 
     def _law(self, event: Definition, body: Element, mission_hours: float) -> EventLaw:
         value = self._values[event]

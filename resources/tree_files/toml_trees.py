@@ -5,6 +5,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from fleetlife.identifiers import folded
 from fleetlife.settings import Section
 from fleetlife.trees.event_laws import Constant, EventLaw, Exponential, Weibull
 from fleetlife.trees.fault_tree import FaultTree
@@ -12,7 +13,7 @@ from fleetlife.trees.gates import CycleError, Gate, inputs_first
 from resources.errors import SettingsError
 from resources.intake import decode_text
 from resources.settings.toml_files import _line_of, read_toml
-from resources.tree_files.names import folded, suggestion
+from resources.tree_files.names import suggestion
 
 
 class _GateEntry(Section):
@@ -46,7 +47,9 @@ class _GateEntry(Section):
         if self.not_ is not None:
             return Gate.none_of(folded(self.not_))
         inputs = tuple(map(folded, self.all or self.any or self.xor or self.of or ()))
-        return Gate.xor(*inputs) if self.xor else Gate(self.at_least or (len(inputs) if self.all else 1), inputs)
+        if self.xor:
+            return Gate.xor(*inputs)
+        return Gate.all_of(*inputs) if self.all else Gate(self.at_least or 1, inputs)
 
 
 class _EventEntry(Section):
@@ -76,6 +79,7 @@ class _TreeFile(Section):
 
 
 def place_of(path: Path, *keys: str) -> str:
+    """The file, and if it can be found the line, of a nested key."""
     line = _line_of(decode_text(path.read_bytes()), keys)
     return f"{path}, line {line}" if line else str(path)
 
@@ -88,11 +92,13 @@ def read_toml_tree(path: Path, top: str | None = None) -> FaultTree:
         return SettingsError(f"{place_of(path, *keys)}: {cause}")
 
     spelling: dict[str, str] = {}
-    for table, name in [*(("gates", each) for each in content.gates), *(("events", each) for each in content.events)]:
-        if folded(name) in spelling:
-            raise error(f"{name!r} is defined twice; case and padding do not count", table, name)
-        spelling[folded(name)] = name
+    for table, names in (("gates", content.gates), ("events", content.events)):
+        for name in names:
+            if folded(name) in spelling:
+                raise error(f"{name!r} is defined twice; case and padding do not count", table, name)
+            spelling[folded(name)] = name
     gates = {folded(name): entry.gate() for name, entry in content.gates.items()}
+    # The file's own top is checked even when the caller chooses another, which has no line in the file.
     for name, keys in ((content.top, ["top"]), (content.top if top is None else top, [])):
         if folded(name) not in gates:
             raise error(f"the top event {name!r} is not a gate{suggestion(name, list(content.gates))}", *keys)

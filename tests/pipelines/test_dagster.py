@@ -1,6 +1,7 @@
 """The asset graph, its partitions, its checks and its history, in this process."""
 
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import dagster as dg
 import pytest
@@ -218,6 +219,15 @@ def test_a_bad_file_of_own_assets_fails_the_run_and_not_the_schedule(tmp_path, c
     assert dg.AssetKey("warehouse") in definitions.resolve_job_def("nightly").asset_layer.executable_asset_keys
     with pytest.raises(FleetError, match=rf"(?s)ours\.py.*{cause}"):
         materialise(definitions, None, "own_assets")
+
+
+def test_the_manuals_own_assets_and_notices_load(tmp_path):
+    page = (Path(__file__).parents[2] / "docs/running.md").read_text(encoding="utf-8")
+    python, toml = (page.split(f"```{language}\n")[1].split("```")[0] for language in ("python", "toml"))
+    write(write_empty_fleet(tmp_path, 'schedule.own_assets = "ours.py"', toml), "ours.py", python)
+    graph = build_definitions(tmp_path).resolve_job_def("nightly").asset_layer
+    assert dg.AssetKey("register_export") in graph.get(dg.AssetKey("equipment_registers")).parent_keys
+    assert dg.AssetKey("parts_for_stores") in graph.executable_asset_keys
 
 
 def test_fleets_with_prefixes_share_no_asset_and_no_tails(tmp_path):

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import urllib.request
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import psutil
 import pytest
@@ -65,12 +66,25 @@ def launch_backfill_in_browser(address):
             page.get_by_role("dialog").get_by_role("button", name="Launch backfill", exact=True).click()
 
 
+# The daemon rests 30 s between the five rounds of a backfill, and has no setting for that.
+_HURRY_THE_DAEMON = """
+import sys
+
+if any(argument.endswith("dagster-daemon") for argument in sys.orig_argv):
+    import dagster._daemon.controller
+
+    dagster._daemon.controller.DEFAULT_DAEMON_INTERVAL_SECONDS = 3
+"""
+
+
 @pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium on the PATH")
 def test_a_new_fleet_is_backfilled_from_the_browser_and_its_server_ends_with_its_daemon(tmp_path, hook):
     # Its schedule is for a day that does not come while the test runs.
     settings = [f'schedule.webhook = "{hook.address}"', 'schedule.cron = "0 0 29 2 *"']
     fleet, port = write_new_fleet(tmp_path / "new [2026]?", *settings), free_port()
-    with running("serve", fleet, "--port", port) as server:
+    write(tmp_path, "site/sitecustomize.py", _HURRY_THE_DAEMON)
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path / "site"), str(Path(__file__).parents[2])])}
+    with running("serve", fleet, "--port", port, env=environment) as server:
         wait_until(lambda: answers(f"http://127.0.0.1:{port}") or server.poll() is not None)
         second = CliRunner().invoke(main, ["ui", str(fleet), "--port", str(free_port())])
         assert (second.exit_code, "being served already" in second.stderr) == (1, True)

@@ -7,16 +7,22 @@ import subprocess
 import sys
 
 import pytest
+from click.testing import CliRunner
 
 from fleetlife.trees import diagrams
 from fleetlife.trees.event_laws import Constant, Exponential, Weibull
+from pipelines.cli import main
 from resources.errors import SettingsError
 from resources.tree_files import psa_elements
 from resources.tree_files.loading import load_systems, read_tree
-from tests.support.fleets import fleetlife, write
+from tests.support.fleets import write
 
 A, B, C = (f'<basic-event name="{name}"/>' for name in "abc")
 TIME = "<system-mission-time/>"
+
+
+def fleetlife(*arguments):
+    return CliRunner().invoke(main, list(map(str, arguments)))
 
 
 def gate(name, formula):
@@ -280,6 +286,7 @@ def test_a_system_beyond_the_size_limit_is_refused(tmp_path, monkeypatch):
         load_systems(tmp_path)
 
 
+@pytest.mark.slow
 def test_the_public_trees(public_data):
     """benchmarks/trees.py checks the largest too."""
     folder = public_data / "fault-trees"
@@ -313,11 +320,14 @@ def test_the_command_explains_a_tree(tmp_path):
 
 def test_the_command_exits_2_for_a_bad_file(tmp_path):
     process = fleetlife("tree", xml(tmp_path, TOP), "--top", "tpo")
-    assert (process.returncode, process.stdout) == (2, "")
+    assert (process.exit_code, process.stdout) == (2, "")
     assert process.stderr.endswith("the top event 'tpo' is not a gate; did you mean 'top'?\n")
 
 
+@pytest.mark.slow
 def test_the_command_imports_nothing_heavy():
-    code = "import sys, pipelines.cli, resources.trees, resources.toml_trees; print(*sys.modules)"
+    code = (
+        "import sys, pipelines.cli, resources.tree_files.loading, resources.tree_files.toml_trees; print(*sys.modules)"
+    )
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert not {"dagster", "duckdb", "pandas", "scipy"} & set(modules)
