@@ -22,7 +22,7 @@ from fleetlife.methods.prediction import Prediction
 from fleetlife.methods.trend.limits import Limit, stated_limits
 from fleetlife.status import Status
 
-_MOST_PARTICLES = 500
+MOST_PARTICLES = 500
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class AdaptiveModel:
     signal_model: SignalModel | None
     limits: tuple[Limit, ...] = ()
     threshold_sd: float = 0.0
-    particles: int = _MOST_PARTICLES
+    particles: int = MOST_PARTICLES
     nominal: Floats | None = None  # a sound part's faults, away from which they tend to grow in proportion
     future_conditions: Floats | None = None  # NaN for one that stays as it has been
 
@@ -101,7 +101,7 @@ def fit_adaptive(
     future_conditions: Mapping[str, float] | None = None,
 ) -> AdaptiveModel:
     """`nominal` is a sound part's value of every indicator, or of those named. `future_conditions` are by name too."""
-    particles, names = min(particles, _MOST_PARTICLES), readings.indicators
+    particles, names = min(particles, MOST_PARTICLES), readings.indicators
     sound = _by_name(nominal, names, "nominal", 0.0) if isinstance(nominal, Mapping) else np.full(len(names), nominal)
     planned = (
         _by_name(future_conditions, readings.conditions, "future_conditions", np.nan) if future_conditions else None

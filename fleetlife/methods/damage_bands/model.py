@@ -18,11 +18,15 @@ _NEARLY_FAILED = 0.8  # of the failure damage; records that stop short of it lea
 def _median_course(age: Floats, damage: Floats, beyond: float) -> tuple[Floats, Floats]:
     """Ages and the usual damage at each, both rising, from age 0 and on in a straight line past the damage `beyond`.
 
-    Records are grouped by age. Tests stop at an age, so the high bands hold only the fastest parts.
+    Where tests stop at an age, the high bands hold only the fastest parts, so records are grouped by age. Where they
+    stop at a damage, the high ages hold only the slowest, so they are grouped by damage.
     """
-    groups = np.array_split(np.argsort(age, kind="stable"), min(_BANDS, len(age) // _FEWEST_IN_A_GROUP))
+    near_top_age, near_top_damage = ((values > values.max() - 0.05 * np.ptp(values)).sum() for values in (age, damage))
+    grouped_by = damage if near_top_damage > 1.5 * near_top_age else age
+    groups = np.array_split(np.lexsort((age, damage, grouped_by)), min(_BANDS, len(age) // _FEWEST_IN_A_GROUP))
     ages, damages = np.array([(np.median(age[group]), np.median(damage[group])) for group in groups]).T
-    damages = scipy.optimize.isotonic_regression(damages).x
+    ages, damages = (scipy.optimize.isotonic_regression(values).x for values in (ages, damages))
+    damages = damages[np.searchsorted(ages, ages)]  # one damage for an age
     _, plateau = np.unique(damages, return_inverse=True)
     ages, damages = (np.bincount(plateau, values) / np.bincount(plateau) for values in (ages, damages))
     late = slice(-max(len(ages) // 2, 2), None)

@@ -56,7 +56,9 @@ def _growth_rate(age: Floats, index: Floats) -> Floats:
         mean_age, mean_gradual, level = (_trailing_mean(values, block) for values in (age, gradual, smooth))
         rise, error = mean_gradual[late] - mean_gradual[early], noise[late] * np.sqrt(2 / block)
         # Less what chance may have added, so that the fastest of many spans is not merely the luckiest.
-        slope = (rise - np.maximum(error, 0.9 * _LEAST_RISE)) / (mean_age[late] - mean_age[early])
+        slope = (rise - np.maximum(error, 0.9 * _LEAST_RISE * np.sqrt(_BLOCKS[0] / block))) / (
+            mean_age[late] - mean_age[early]
+        )
         midway = np.maximum(level[late] - rise / 2, CRITICAL / 2)
         clear = rise > np.maximum(_CLEAR_RISE * error, _LEAST_RISE)
         rate[late] = np.maximum(rate[late], np.where(clear, slope / midway, 0))

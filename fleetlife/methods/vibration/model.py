@@ -115,6 +115,9 @@ class VibrationModel:
         own_index, own_size = self.own_baseline.judge(whole.values) if self.own_baseline else (unknown, unknown)
         index = np.fmax(fleet_index, own_index)
         tracked = track_health(whole.age, index, self.tracker)
+        # The own index climbs steeply and then slowly, which the tracker would overshoot into a false alarm.
+        highest_lately = index[np.maximum(np.arange(len(index))[:, None] - np.arange(FEWEST_READINGS), 0)].max(axis=1)
+        np.minimum(tracked["level"], highest_lately, out=tracked["level"], where=own_index > fleet_index)
         alpha, _ = alpha_beta_gains(self.tracker.health_tracking_index)
         level_sd = np.sqrt(alpha * tracked["noise_variance"])
         lives = np.full(len(whole), np.inf)
