@@ -1,6 +1,6 @@
 """A fleet's past as arrays: what the methods are given."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
 from functools import cached_property
@@ -17,7 +17,6 @@ UNITS: tuple[Unit, ...] = ("flights", "hours", "days")
 MOMENTS = ("mean", "variance", "skewness", "kurtosis")
 Feature = tuple[str, str]  # a signal, and a moment or other measure of it
 TIME = "datetime64[us]"
-GROUPS_OF_A_PLACE = ("position", "base", "type")  # the others belong to the part itself
 # In filling a gap, the fleet's usual value counts for as much as this many flights of the mission type.
 _FLEET_FLIGHTS_IN_A_TYPE = 3
 
@@ -168,6 +167,7 @@ class Lives:
     early_hours: Floats  # flown before the aircraft's records begin
     side: Ints | None = None  # of its latest position, where the flights have sides
     logged_from_hours: Floats | None = None  # the age from which a removal would have been logged
+    days: Floats | None = None  # its age in days installed, up to the last of the flights
     groups: Mapping[str, np.ndarray] = field(default_factory=dict)  # each life's label under "batch", "base" and so on
     min_flights: float = 0  # an earlier removal does not count as wear-out
 
@@ -198,10 +198,10 @@ class Lives:
             min_flights=self.min_flights,
         )
 
-    def renewed(self, rows: Ints) -> "Lives":
-        """A life that has not begun in the place of each of these."""
+    def renewed(self, rows: Ints, forgotten: Collection[str] = ()) -> "Lives":
+        """A life that has not begun in the place of each of these, in the same groups but for those forgotten."""
         new = self.new()[np.zeros(len(rows), dtype=int)]
-        places = {name: labels[rows] for name, labels in self.groups.items() if name in GROUPS_OF_A_PLACE}
+        places = {name: labels[rows] for name, labels in self.groups.items() if name not in forgotten}
         return replace(new, side=self.sides[rows], groups=places)
 
     def flights_of(self, life: int) -> Ints:

@@ -11,7 +11,7 @@ from assets.stage import Metadata, stage
 from fleetlife.flying.changes import start_chances
 from fleetlife.history import Flights
 from fleetlife.identifiers import folded
-from fleetlife.methods.usage.sensors.faults import SensorFault
+from fleetlife.methods.usage.sensors.faults import fault_table
 from fleetlife.methods.usage.sensors.search import find_faults
 from fleetlife.methods.usage.sides import likely_pairs
 from fleetlife.methods.usage.terms import names_feature
@@ -21,7 +21,7 @@ from resources.store import Store
 from resources.store.history import SensorReport, checked_flights, raw_flights
 from resources.store.models import save_models
 
-_LEAST_CHANCE_REPORTED = 0.9
+_LEAST_CHANCE_REPORTED = 0.99
 Spelling = dict[str, str]  # each recorded signal's name, by its folded form
 
 
@@ -35,13 +35,6 @@ def _sources(fleet: Fleet, recorded: Spelling) -> dict[str, set[str]]:
         if behind:
             sources[name] = behind
     return sources
-
-
-def _fault_row(fault: SensorFault) -> Metadata:
-    row = vars(fault) | vars(fault.diagnosis)
-    del row["diagnosis"]
-    row["bias"], row["relative_error"] = row.pop("offset"), row.pop("error")
-    return row | {"action": "imputed" if row["gain"] is None else "corrected"}
 
 
 def _store_repairs(store: Store, flights: Flights) -> None:
@@ -123,8 +116,8 @@ def sensor_checks(fleet: Fleet) -> Metadata:
     save_models(store, SensorReport, {"fleet": report})
 
     flights = checked_flights(raw, report)
-    store.insert("sensor_faults", map(_fault_row, faults))
     if faults:
+        store.insert("sensor_faults", fault_table(faults))
         _store_repairs(store, flights)
     store.insert("mission_changes", _mission_changes(flights, settings.forecast.history_flights))
     _store_part_signals(fleet, flights, recorded)

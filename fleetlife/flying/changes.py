@@ -40,6 +40,8 @@ def _one_change(white: Floats) -> Floats:
     before = np.arange(_FEWEST_FLIGHTS, count - _FEWEST_FLIGHTS + 1)
     noise = 1 / before + 1 / (count - before)
     shift = np.cumsum(white - white.mean(axis=0), axis=0)[before - 1] * noise[:, None]
+    # A few odd flights in a row are commoner than a normal law has it.
+    noise = noise * (1 + _FEWEST_FLIGHTS / np.minimum(before, count - before))
     with_change = noise + _USUAL_CHANGE**2
     fit = (shift**2).sum(axis=1) * (1 / noise - 1 / with_change) - white.shape[1] * np.log(with_change / noise)
     log_odds[before] = np.log(_CHANGES_A_FLIGHT) + fit / 2

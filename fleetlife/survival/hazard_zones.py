@@ -48,6 +48,7 @@ def _normal_ppf(level: float) -> float:
     return float(scipy.special.ndtri(level))
 
 
+_LEAST_PRIOR_SD = 0.4  # the next part number may always be unlike the others
 _GUMBEL_SD = np.pi / np.sqrt(6)
 _FAMILIES = {
     "weibull": _Family(
@@ -182,3 +183,17 @@ def fit_hazard_zone(sample: Sample, draws: int, rng: np.random.Generator, prior:
         np.where(logarithmic, np.log(unit) + offset * spread, unit * (1 + offset * spread)),
         np.where(logarithmic, spread, unit * spread),
     )
+
+
+def learn_zone_prior(lenders: Sequence[HazardZone]) -> ZonePrior:
+    """For a part number with few removals, from the well-known zones of others. The default counts as one of them.
+
+    It is rounded, so that fits which are kept from night to night stay valid.
+    """
+    default = ZonePrior()
+    if not lenders:
+        return default
+    log_shapes = np.array([np.median(zone.log_shapes()) for zone in lenders])
+    centre = (default.log_shape + log_shapes.sum()) / (1 + len(lenders))
+    variance = (default.sd**2 + ((log_shapes - centre) ** 2).sum()) / (1 + len(lenders))
+    return ZonePrior(round(float(centre), 1), round(max(float(np.sqrt(variance)), _LEAST_PRIOR_SD), 1))

@@ -50,7 +50,7 @@ class StoreRecords:
 
         # Every fit and forecast asks for the lives, so they are kept for the whole night.
         groups = self._once(
-            name, lambda: self.store.remembered(name, ["lives"], load) if name == "life_table" else load()
+            name, lambda: self.store.remembered(name, ["lives"], load) if name in ("life_table", "stays") else load()
         )
         return groups.get(part_number, groups[None])
 

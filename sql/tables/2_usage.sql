@@ -45,6 +45,27 @@ CREATE TABLE wear_drivers (
     share DOUBLE -- Its share of wear, averaged over the candidates by their probability; sums to 1.
 );
 
+-- How sharply each part number's wear index foretells its removals.
+CREATE TABLE wear_zones (
+    part_number VARCHAR,
+    wear_out_removals INTEGER,
+    shape_p05 DOUBLE, -- The lower bound of shape_p50.
+    shape_p50 DOUBLE, -- The Weibull shape of a law as narrow as the zone: at 10, wear at removal scatters by about 12%.
+    shape_p95 DOUBLE, -- The upper bound of shape_p50.
+    prior_shape DOUBLE, -- The middle of the shape's prior.
+    prior_log_sd DOUBLE, -- The sd of its logarithm.
+    lenders INTEGER -- Other part numbers whose zones that prior is learnt from; 0 with 20 removals of its own.
+);
+
+-- Groups of parts that wear out after more or less usage than the others.
+CREATE TABLE wear_effects (
+    part_number VARCHAR,
+    group_name VARCHAR, -- Such as `condition repaired`; or a number, such as `repairs`, whose effect is for each sd of it.
+    life_ratio DOUBLE, -- The usage that the group lasts, over that of the others.
+    life_ratio_p05 DOUBLE, -- Its lower bound.
+    life_ratio_p95 DOUBLE -- Its upper bound.
+);
+
 -- The mission map: one row where there is a map.
 CREATE TABLE mission_map (
     side INTEGER, -- Rows, and columns, of the map.
@@ -101,7 +122,7 @@ CREATE TABLE mission_changes (
     tail_number VARCHAR,
     changed_at TIMESTAMP, -- The likeliest first flight of the present mix, UTC.
     flights_since INTEGER, -- Recorded flights from then on.
-    probability DOUBLE -- That the mix has changed at all within forecast.history_flights; over 0.9.
+    probability DOUBLE -- That the mix has changed at all within forecast.history_flights; over 0.99.
 );
 
 -- Stretches of an aircraft's flights on which a signal was stuck, or stepped in a way that nothing else explains.

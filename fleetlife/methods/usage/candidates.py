@@ -12,7 +12,7 @@ import scipy
 
 from fleetlife.arrays import Floats, Ints
 from fleetlife.methods.usage.features import RecordedLives, Totals
-from fleetlife.methods.usage.terms import FLIGHTS, HOURS, Terms, feature_shares, steady_features
+from fleetlife.methods.usage.terms import CLOCKS, Terms, feature_shares, steady_features
 from fleetlife.survival.weibull import log_evidence
 
 _POWERS = np.array([0.5, 1.5, 2, 3, 4, 6, 10, 16, 25, 40])
@@ -24,7 +24,6 @@ _CLOCKS_BESIDE_NAMED_DRIVERS = 0.2  # what is left of the mass of hours and flig
 _PRIOR_LOG_RATE_SD = 0.7
 _FEATURES_GIVEN_POWERS = 24
 _PAIRING_ROUNDS, _BASES_A_ROUND, _PARTNERS = 2, 3, 60
-_CLOCKS = Terms.plain(np.array([HOURS, FLIGHTS]))
 
 
 @dataclass(frozen=True)
@@ -58,11 +57,11 @@ class CandidateSearch:
         steady = steady_features(flights)
         shares, any_named = feature_shares(flights, steady.terms.feature, drivers)
         clocks = np.array([_PRIOR["hours"], _PRIOR["flights"]]) * (_CLOCKS_BESIDE_NAMED_DRIVERS if any_named else 1)
-        self._linear = _CLOCKS.beside(steady.terms)
+        self._linear = CLOCKS.beside(steady.terms)
         self._log_prior = np.log(np.r_[clocks, _PRIOR["feature"] * shares])
         self._can_bend = len(clocks) + np.flatnonzero(steady.one_sign)
         features = recorded.totals(flights.all_increments).take(steady.terms.feature).times(1 / steady.terms.scale)
-        self._linear_totals = recorded.totals(_CLOCKS.increments(flights)).beside(features)
+        self._linear_totals = recorded.totals(CLOCKS.increments(flights)).beside(features)
         self._power_totals: dict[int, Totals] = {}
 
     def _powers(self, linear: Ints) -> Terms:

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from fleetlife.arrays import Floats, Ints
-from fleetlife.methods.usage.candidates import CandidateSearch
+from fleetlife.arrays import Bools, Ints
+from fleetlife.methods.usage.candidates import CandidateSearch, log_likelihood
+from fleetlife.methods.usage.effects import ZoneEffects, fit_zone_effects
 from fleetlife.methods.usage.features import RecordedLives, Totals
+from fleetlife.methods.usage.terms import CLOCKS
 from fleetlife.methods.usage.wear import WearPrior, fit_wear_on
 from fleetlife.survival.hazard_zones import HazardZone
-from fleetlife.survival.weibull import Sample, draw_weibulls
+from fleetlife.survival.weibull import draw_weibulls
 
 FEWEST_REMOVALS_FOR_USAGE = 5
 _FOLDS = 5
@@ -18,6 +20,8 @@ _DRAWS = 400
 _INDICES_A_FOLD = 10
 # Usage must make the held-out lives at least e times likelier than age does; a smaller lead is noise.
 LEAST_LEAD = 1.0
+_COST_OF_ANOTHER_CLOCK = 3.0  # the evidence that flights or days must bring to replace hours
+_LEAST_CHANCE = 1e-7  # keeps one freak life from deciding the choice
 
 
 @dataclass(frozen=True)
@@ -35,33 +39,55 @@ class Comparison:
         return round(float(scipy.special.expit(lead)), 2) if lead > LEAST_LEAD else 0.0
 
 
-def _log_score(zone: HazardZone, index: Ints, totals: Totals, failed: Floats) -> float:
+def _log_score(zone: HazardZone, index: Ints, totals: Totals, failed: Bools) -> float:
     """log P(removal in that very flight), or of lasting that long, given the flying as it was, summed over lives."""
     end, entry, half_flight = totals.end.T[index], totals.entry.T[index], np.maximum(totals.recent.T[index], 0) / 2
     at_entry = zone.logsf(np.minimum(entry, end - half_flight))
     lasted = np.exp(zone.logsf(end - half_flight * failed) - at_entry)
     outlasted = np.exp(zone.logsf(end + half_flight) - at_entry)
     chance = np.where(failed, lasted - outlasted, lasted).mean(axis=0)
-    # The floor keeps one freak life from deciding the choice.
-    return float(np.log(np.maximum(np.nan_to_num(chance), 1e-7)).sum())
+    return float(np.log(np.maximum(np.nan_to_num(chance), _LEAST_CHANCE)).sum())
+
+
+def _hardened(totals: Totals, effects: ZoneEffects, recorded: RecordedLives) -> Totals:
+    return totals.times(effects.hardness(recorded.lives.groups, len(recorded.failed))[:, None])
+
+
+def _clocks(recorded: RecordedLives) -> Totals:
+    """Each life's hours, flights and, where they are known, days."""
+    flying = recorded.totals(CLOCKS.increments(recorded.flights))
+    if recorded.lives.days is None or not (recorded.lives.days > 0).all():
+        return flying
+    days = recorded.lives.days
+    columns = days, days * recorded.entry_hours / recorded.hours, days / flying.end[:, 1]
+    return flying.beside(Totals(*(column[:, None] for column in columns)))
+
+
+def _age_score(train: RecordedLives, test: RecordedLives, rng: np.random.Generator) -> float:
+    """Of a Weibull law on the likeliest clock, with the effects that it shows, as the life model would have it."""
+    clocks = _clocks(train)
+    evidence = log_likelihood(train, clocks)[: _clocks(test).end.shape[1]]
+    clock = np.array([np.argmax(evidence - _COST_OF_ANOTHER_CLOCK * (np.arange(len(evidence)) > 0))])
+    ages = clocks.take(clock)
+    effects = fit_zone_effects(ages.end[:, 0], ages.entry[:, 0], train.failed, train.lives.groups)
+    zone = HazardZone.weibull(*draw_weibulls(train.sample(_hardened(ages, effects, train), 0), _DRAWS, rng))
+    held_out = _hardened(_clocks(test).take(clock), effects, test)
+    return _log_score(zone, np.zeros(_DRAWS, dtype=int), held_out, test.failed)
 
 
 def compare_methods(recorded: RecordedLives, rng: np.random.Generator, prior: WearPrior | None = None) -> Comparison:
     """Five-fold cross-validation over lives, censored ones too. Features are selected afresh inside each fold."""
-    flights, prior = recorded.flights, prior or WearPrior()
+    prior = prior or WearPrior()
     search = CandidateSearch(recorded, prior.drivers)
     fold = np.empty(len(recorded.failed), dtype=int)
     fold[np.lexsort((recorded.hours, recorded.failed))] = np.arange(len(fold)) % _FOLDS
     age_score = usage_score = 0.0
     for held_out in range(_FOLDS):
-        training_rows = np.flatnonzero(fold != held_out)
-        train, test = recorded[training_rows], recorded[np.flatnonzero(fold == held_out)]
-        failed = test.failed.astype(float)
+        training_rows, test = np.flatnonzero(fold != held_out), recorded[np.flatnonzero(fold == held_out)]
         wear = fit_wear_on(search, training_rows, _DRAWS, rng, prior.zone, _INDICES_A_FOLD)
-        usage_score += _log_score(wear.zone, wear.index, test.totals(wear.increments(flights)), failed)
-        ages = Sample.of(train.hours, train.failed, train.entry_hours)
-        zone = HazardZone.weibull(*draw_weibulls(ages, _DRAWS, rng))
-        age_score += _log_score(zone, np.zeros(_DRAWS, dtype=int), test.totals(flights.hours[:, None]), failed)
+        totals = _hardened(test.totals(wear.increments(recorded.flights)), wear.effects, test)
+        usage_score += _log_score(wear.zone, wear.index, totals, test.failed)
+        age_score += _age_score(recorded[training_rows], test, rng)
     return Comparison(age_score, usage_score, recorded.removals)
 
 
@@ -77,27 +103,3 @@ class Choice:
     @property
     def weights(self) -> dict[str, float]:
         return {"usage": self.usage_weight, "age": 1 - self.usage_weight}
-
-
-def choose(
-    asked: str, *, removals: int, recorded_removals: int, has_prior: bool, comparison: Comparison | None
-) -> Choice:
-    """`asked` is the setting. `auto` needs a comparison once there are enough removals with recordings."""
-    enough = FEWEST_REMOVALS_FOR_USAGE
-    if not removals:
-        if has_prior:
-            return Choice(0, ("prior_only",), "No wear-out removal yet, so the stated prior stands in (Weibayes).")
-        return Choice(0, ("no_evidence",), "No wear-out removal of known age, and no prior in the settings.")
-    if removals < enough:
-        return Choice(0, ("too_few_removals",), f"Only {removals} wear-out removal(s); usage needs {enough}.")
-    if asked == "age":
-        return Choice(0, (), "The settings ask for age.")
-    if recorded_removals < enough:
-        reason = f"{recorded_removals} of {removals} wear-out removals have recordings; usage needs {enough}."
-        return Choice(0, ("too_few_recordings",), reason)
-    if comparison is None:
-        return Choice(1, (), "The settings ask for usage.")
-    lead = comparison.usage_score - comparison.age_score
-    verdict = "Usage beats" if comparison.usage_weight else "Usage does not beat"
-    reason = f"{verdict} age on held-out lives (log score {lead:+.1f}, {comparison.removals} removals)."
-    return Choice(comparison.usage_weight, (), reason)

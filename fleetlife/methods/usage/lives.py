@@ -9,11 +9,11 @@ import scipy
 from fleetlife.arrays import Ints
 from fleetlife.history import TIME, UNITS, Flights, Lives
 from fleetlife.methods.usage.sides import Sides
+from fleetlife.survival.observed import Covariates
 
 FOREVER = datetime(9999, 1, 1)
+_DAY = np.timedelta64(1, "D")
 LIFE_TABLES = ("usage_lives", "usage_stays")  # queries in sql/reads/
-# Columns of the lives that may move a hazard zone.
-GROUPS = ("condition", "position", "batch", "base", "type")
 
 
 def _flown_in(
@@ -31,7 +31,13 @@ def _flown_in(
     return stay, by_tail[first[stay] + within]
 
 
-def assemble_lives(lives: pd.DataFrame, stays: pd.DataFrame, flights: Flights, until: datetime = FOREVER) -> Lives:
+def assemble_lives(
+    lives: pd.DataFrame,
+    stays: pd.DataFrame,
+    flights: Flights,
+    until: datetime = FOREVER,
+    groups: Covariates | None = None,
+) -> Lives:
     """One part number's lives with their flying. `until` cuts the flying and the removals, but not the ages.
 
     The columns are those of `LIFE_TABLES`. Where the flights have sides, the stays have a column `side`.
@@ -53,6 +59,8 @@ def assemble_lives(lives: pd.DataFrame, stays: pd.DataFrame, flights: Flights, u
         stay, day = _flown_in(logged.tail, logged.flown_at, aircraft, start, end)
         unrecorded_hours = early_hours + np.bincount(stay, logged.hours[day], len(stays))
 
+    last_flight = flights.started_at[-1] if len(flights.started_at) else start
+    days = (np.minimum(end, last_flight + _DAY) - start) / _DAY
     latest_side = np.zeros(len(lives), dtype=int)
     latest_side[life] = side  # stays are in order of time, so the last one stands
     age = lives[list(UNITS)].to_numpy(float, na_value=np.nan)
@@ -63,7 +71,7 @@ def assemble_lives(lives: pd.DataFrame, stays: pd.DataFrame, flights: Flights, u
         entry=lives[[f"{unit}_before" for unit in UNITS]].to_numpy(float, na_value=np.nan),
         measured=np.isfinite(age) & ~estimated,
         wear_out=ended & lives["wear_out"].to_numpy(bool),
-        other_removal=ended & ~lives["wear_out"].to_numpy(bool),
+        other_removal=ended & lives["other_removal"].to_numpy(bool),
         recorded=recorded,
         unrecorded_hours=scipy.sparse.csr_array(
             (unrecorded_hours, (life, tail)), (len(lives), len(flights.tail_numbers))
@@ -71,16 +79,22 @@ def assemble_lives(lives: pd.DataFrame, stays: pd.DataFrame, flights: Flights, u
         early_hours=np.bincount(life, early_hours, len(lives)).astype(float),
         side=latest_side,
         logged_from_hours=lives["logged_from_hours"].to_numpy(float, na_value=0),
-        groups={name: lives[name].to_numpy(object, na_value=None) for name in GROUPS if name in lives},
+        days=lives["days_before"].to_numpy(float, na_value=0) + np.bincount(life, np.maximum(days, 0), len(lives)),
+        groups={name: labels[begun] for name, labels in (groups or {}).items()},
         min_flights=float(lives["min_flights"].max()) if len(lives) else 0,
     )
 
 
 def as_felt(
-    lives: pd.DataFrame, stays: pd.DataFrame, flights: Flights, sides: Sides, until: datetime = FOREVER
+    lives: pd.DataFrame,
+    stays: pd.DataFrame,
+    flights: Flights,
+    sides: Sides,
+    until: datetime = FOREVER,
+    groups: Covariates | None = None,
 ) -> tuple[Lives, Flights]:
     """The lives, and the flights as the part number feels them in each of its positions."""
     felt = sides.felt(flights)
     if sides.names:
         stays = stays.assign(side=sides.side_of(stays["position"]))
-    return assemble_lives(lives, stays, felt, until), felt
+    return assemble_lives(lives, stays, felt, until, groups), felt

@@ -10,11 +10,14 @@ import numpy as np
 from fleetlife.arrays import Floats, Ints
 from fleetlife.flying.outlook import Outlook
 from fleetlife.history import Flights, Lives
+from fleetlife.methods.age.method import stays_of
+from fleetlife.methods.age.stays import OF_THE_PART
 from fleetlife.methods.base import Candidates, FitInputs, ForecastMethod, Verdict
 from fleetlife.methods.condition.contest import Rival
 from fleetlife.methods.condition.series import Readings, TooLittleData
 from fleetlife.methods.forecasts import Forecasts, PartForecaster, Parts, part_by_part
 from fleetlife.methods.usage.comparison import FEWEST_REMOVALS_FOR_USAGE, Comparison, compare_methods
+from fleetlife.methods.usage.effects import FEWEST_REMOVALS_FOR_EFFECTS
 from fleetlife.methods.usage.features import RecordedLives, candidate_features, cumulative_totals
 from fleetlife.methods.usage.lives import FOREVER, LIFE_TABLES, as_felt
 from fleetlife.methods.usage.paper import PaperMethod
@@ -23,15 +26,24 @@ from fleetlife.methods.usage.settings import UsageKeys
 from fleetlife.methods.usage.sides import Sides
 from fleetlife.methods.usage.wear import WearModel, WearPrior, fit_wear_model
 from fleetlife.status import Status
-from fleetlife.survival.hazard_zones import HazardZone
+from fleetlife.survival.hazard_zones import HazardZone, ZonePrior
+from fleetlife.survival.observed import SERIAL
 
 _RIVAL_PARTICLES = 200
 
 
 def felt_history(inputs: FitInputs, until: datetime = FOREVER) -> tuple[Lives, Flights]:
-    """The part number's lives, and the flights as it feels them in each position."""
+    """The part number's lives, and the flights as it feels them in each position.
+
+    Each life is in the groups that the life model gives to its last installation.
+    """
     lives, stays = (inputs.records.table(name, inputs.part_number) for name in LIFE_TABLES)
-    return as_felt(lives, stays, inputs.records.flights(until), Sides.of(inputs.settings.signals), until)
+    groups = {}
+    if lives["wear_out"].sum() >= FEWEST_REMOVALS_FOR_EFFECTS:
+        described = stays_of(inputs)
+        groups = {name: column[described.last_of_each_life] for name, column in described.covariates.items()}
+        del groups[SERIAL]
+    return as_felt(lives, stays, inputs.records.flights(until), Sides.of(inputs.settings.signals), until, groups)
 
 
 def _recorded(inputs: FitInputs) -> RecordedLives:
@@ -45,7 +57,10 @@ def _recorded(inputs: FitInputs) -> RecordedLives:
 
 
 def _prior(inputs: FitInputs) -> WearPrior:
-    return WearPrior(tuple(inputs.settings.drivers))
+    """With what the night learnt of hazard zones from the other part numbers."""
+    learnt = inputs.records.table("zone_priors", inputs.part_number)
+    zone = ZonePrior(*learnt[["log_shape", "sd"]].iloc[0].tolist()) if len(learnt) else ZonePrior()
+    return WearPrior(tuple(inputs.settings.drivers), zone)
 
 
 def _cache_key(lives: Lives, flights: Flights, prior: WearPrior) -> tuple[Any, ...]:
@@ -53,7 +68,16 @@ def _cache_key(lives: Lives, flights: Flights, prior: WearPrior) -> tuple[Any, .
     flying = lives.recorded.indices, lives.recorded.indptr, lives.unrecorded_hours.data, lives.early_hours
     groups = {name: labels.tolist() for name, labels in lives.groups.items()}
     settings = prior, lives.min_flights, sorted(flights.declared)
-    return flights.moments, flights.hours, *flying, lives.wear_out, lives.logged_from_hours, groups, settings
+    return (
+        flights.moments,
+        flights.hours,
+        *flying,
+        lives.wear_out,
+        lives.logged_from_hours,
+        lives.days,
+        groups,
+        settings,
+    )
 
 
 class UsageForecaster(PartForecaster):
@@ -72,9 +96,9 @@ class UsageForecaster(PartForecaster):
         return part_by_part(self._on(stages), "usage", parts, np.arange(len(parts)), shares_missions=True)
 
     def forecast_new(self, parts: Parts) -> Forecasts:
-        """New parts on one side of one aircraft are alike, unless their positions have effects."""
-        new = self._on(self.method.lives.renewed(parts.life))
-        kinds = np.column_stack([[outlook.tail for outlook in parts.outlook], new.lives.sides])
+        """New parts on one side of one aircraft are alike, unless their positions differ in hardness."""
+        new = self._on(self.method.lives.renewed(parts.life, OF_THE_PART))
+        kinds = np.column_stack([[outlook.tail for outlook in parts.outlook], new.lives.sides, new.hardness])
         _, first, alike = np.unique(kinds, axis=0, return_index=True, return_inverse=True)
         return part_by_part(new, "usage", parts[first], first, shares_missions=True)[alike]
 

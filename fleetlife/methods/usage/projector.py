@@ -98,10 +98,13 @@ class UsageMethod:
         self._now, self._now_sd = projector.present(lives)
         self._recorded_tails = set((projector.flights.tail // projector.flights.sides).tolist())
         followed = np.bincount(model.index) / len(model.index)
-        removed = self._now[lives.wear_out]
+        self.hardness = model.effects.hardness(lives.groups, len(lives))
+        self._log_hardness_sd = model.effects.log_hardness_sd(lives.groups, len(lives))
+        worn = self._now * self.hardness[:, None]
+        removed = worn[lives.wear_out]
         highest_removal = removed.max(axis=0) if len(removed) else np.inf
         self._doubts = {
-            Status.BEYOND_EXPERIENCE: (self._now > highest_removal) @ followed > 0.5,
+            Status.BEYOND_EXPERIENCE: (worn > highest_removal) @ followed > 0.5,
             Status.PARTLY_RECORDED: recorded_share(lives, projector.flights) < _LEAST_RECORDED_SHARE_UNFLAGGED,
             Status.SENSOR_FAULT: np.sqrt(projector.repair_variance(lives.recorded)) @ followed > _LEAST_DOUBT_FLAGGED,
         }
@@ -136,6 +139,9 @@ class UsageMethod:
         infancy = int(np.searchsorted(outlook.steps, self.lives.min_flights - age["flights"]))
         if infancy > 1:
             peak = np.maximum(peak, paths[:, :infancy].max(axis=1))
+        if self.model.effects.effects:
+            hardness = self.hardness[life] * rng.lognormal(0, self._log_hardness_sd[life], len(index))
+            paths, peak = paths * hardness[:, None], peak * hardness
         survival = survival_along(paths, self.model.zone, outlook.steps, self.likelihood, peak)
         return Prediction(survival, tuple(flag for flag, raised in self._doubts.items() if raised[life]))
 

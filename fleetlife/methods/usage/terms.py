@@ -55,6 +55,9 @@ class Terms:
         return increments
 
 
+CLOCKS = Terms.plain(np.array([HOURS, FLIGHTS]))
+
+
 @dataclass(frozen=True)
 class SteadyFeatures:
     """The features that could be wear.

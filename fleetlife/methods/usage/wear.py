@@ -8,11 +8,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 import scipy
 
 from fleetlife.arrays import Floats, Ints
 from fleetlife.history import Flights
 from fleetlife.methods.usage.candidates import CandidateSearch
+from fleetlife.methods.usage.effects import ZoneEffects, fit_zone_effects
 from fleetlife.methods.usage.features import RecordedLives
 from fleetlife.methods.usage.terms import FLIGHTS, HOURS, Terms
 from fleetlife.survival.hazard_zones import HazardZone, ZonePrior, fit_hazard_zone
@@ -38,9 +40,16 @@ class WearModel:
     index: Ints
     zone: HazardZone
     shares: Floats  # each term's share of wear at removal, averaged over the particles
+    effects: ZoneEffects = field(default_factory=ZoneEffects)
 
     def increments(self, flights: Flights) -> Floats:
         return self.terms.increments(flights) @ self.weights
+
+    def summary(self, flights: Flights) -> pd.DataFrame:
+        """A row for each term, the largest share first."""
+        terms = pd.DataFrame(self.terms.names(flights), columns=["signal", "moment"])
+        terms = terms.assign(power=self.terms.power, share=self.shares)
+        return terms.sort_values("share", ascending=False, kind="stable", ignore_index=True)
 
 
 def fit_wear_on(
@@ -53,19 +62,25 @@ def fit_wear_on(
 ) -> WearModel:
     """`fit_wear_model` on some rows of the lives that `search` has summed."""
     recorded, candidates = search.recorded[rows], search.among(rows)
+    leading = candidates.totals.columns(candidates.weights[:, [int(np.argmax(candidates.log_posterior))]])
+    effects = fit_zone_effects(leading.end[:, 0], leading.entry[:, 0], recorded.failed, recorded.lives.groups)
+    hardness = effects.hardness(recorded.lives.groups, len(rows))
+    if effects.effects:  # with the groups' differences taken out, the driver shows more clearly
+        candidates = search.among(rows, hardness)
     order = np.argsort(-candidates.log_posterior, kind="stable")
     cumulative = np.cumsum(scipy.special.softmax(candidates.log_posterior[order]))
     drawn = np.searchsorted(cumulative, (np.arange(indices) + 0.5) / indices)
     kept, index = np.unique(drawn[np.arange(particles) * indices // particles], return_inverse=True)
     weights, followers = candidates.weights[:, order[kept]].toarray(), np.bincount(index)
-    shares = np.abs(candidates.totals.end[recorded.failed]).mean(axis=0) * (weights @ followers) / particles
-    totals = candidates.totals.columns(weights)
+    shares = np.abs(candidates.totals.end[recorded.failed]).mean(axis=0) * (weights @ followers)
+    shares /= shares.sum()
+    totals = candidates.totals.columns(weights).times(hardness[:, None])
     zones = [
         fit_hazard_zone(recorded.sample(totals, column), count, rng, zone_prior)
         for column, count in enumerate(followers)
     ]
     used = np.flatnonzero(weights.any(axis=1))
-    return WearModel(candidates.terms[used], weights[used], index, HazardZone.joined(zones), shares[used])
+    return WearModel(candidates.terms[used], weights[used], index, HazardZone.joined(zones), shares[used], effects)
 
 
 def fit_wear_model(

@@ -1,13 +1,14 @@
 """What a sensor fault is, and what is done to its flights."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from enum import StrEnum
 
 import numpy as np
+import pandas as pd
 
 from fleetlife.arrays import Bools, Floats, Ints
-from fleetlife.history import Flights, Repair
+from fleetlife.history import TIME, Flights, Repair
 
 _DEGREES = {"variance": 2, "skewness": 0, "kurtosis": 0}
 _MOVED_BY_AN_OFFSET = ("mean", "minimum", "maximum")
@@ -50,6 +51,15 @@ class SensorFault:
         first = np.searchsorted(flights.started_at, np.datetime64(self.first_flight_at))
         end = np.searchsorted(flights.started_at, np.datetime64(self.last_flight_at), side="right")
         return first + np.flatnonzero(flights.tail[first:end] == flights.tail_numbers.index(self.tail_number))
+
+
+def fault_table(faults: Iterable[SensorFault]) -> pd.DataFrame:
+    """A row a fault, with the columns of the warehouse's `sensor_faults`."""
+    columns = [column.name for column in (*fields(Diagnosis), *fields(SensorFault)[1:])]
+    table = pd.DataFrame([vars(fault.diagnosis) | vars(fault) for fault in faults], columns=columns)
+    table = table.astype({"kind": str, "gain": float, "offset": float, "first_flight_at": TIME, "last_flight_at": TIME})
+    table["action"] = np.where(table["gain"].isna(), "imputed", "corrected")
+    return table.rename(columns={"offset": "bias", "error": "relative_error"})
 
 
 def runs_of(marked: Bools) -> Iterator[tuple[int, int]]:
