@@ -8,6 +8,7 @@ import pandas as pd
 from fleetlife.arrays import generator_for
 from fleetlife.methods.adaptive import train_signal_model
 from fleetlife.simulation import Scenario, SimulatedFleet, actuator, simulate_fleet
+from fleetlife.simulation.equipment import ordinary_equipment, park_one
 from fleetlife.simulation.monitored import (
     ACTUATOR,
     VALVE_CYCLES,
@@ -58,7 +59,8 @@ def _flying_plan(fleet: SimulatedFleet) -> Tables:
     return {"mission_labels": labels, "plans": plans}
 
 
-def _write_extras(folder: Path, fleet: SimulatedFleet, seed: int, progress: Progress) -> None:
+def _write_extras(folder: Path, fleet: SimulatedFleet, parked: str | None, seed: int, progress: Progress) -> None:
+    write_tables(folder, ordinary_equipment(fleet.flight_hours, parked, generator_for(seed, "equipment")), "equipment")
     rng, last_day = generator_for(seed, "monitored parts"), fleet.flights["started_at"].max().floor("D")
     write_tables(folder, gomes_valves(last_day - pd.Timedelta(days=VALVE_CYCLES - 1), rng), "valves")
     write_tables(folder, gearbox_bearings(fleet.flights, rng), "bearings")
@@ -77,7 +79,8 @@ def write_demo(
 ) -> None:
     """Into an empty folder. One that holds this very demo is left as it is, and any other is refused.
 
-    `extras` adds parts with readings of their own, and a flying plan, where the history is long enough for them.
+    `extras` adds, where the history is long enough for them, the aircraft's ordinary equipment, fault messages,
+    parts with readings of their own, a flying plan and a parked aircraft.
     """
     mark, recipe = folder / _DEMO_MARK, f"{scenario} seed={seed}\n"
     if folder.exists() and any(folder.iterdir()) and not (mark.exists() and mark.read_text() == recipe):
@@ -85,10 +88,15 @@ def write_demo(
     if (folder / "fleet.toml").exists():
         return
     write_text(mark, recipe)
-    write_records(folder, fleet := simulate_fleet(scenario, np.random.default_rng(seed)), progress)
-    if extras := extras and scenario.days > 2 * VALVE_CYCLES:
-        _write_extras(folder, fleet, seed, progress)
+    fleet, settings = simulate_fleet(scenario, np.random.default_rng(seed)), template("demo.toml")
+    if extras and scenario.days > 2 * VALVE_CYCLES:
+        # The first aircraft has the tested actuator, and the last the cracked bearing.
+        tails = fleet.flights["tail_number"]
+        fleet, parked = park_one(fleet, spared={tails.min(), tails.max()})
+        _write_extras(folder, fleet, parked, seed, progress)
+        settings += template("demo_extras.toml") + template("demo_equipment.toml")
+    write_records(folder, fleet, progress)
     if scenario.ecs:
         write_text(folder / "systems" / "ecs.toml", template("ecs.toml"))
     # Last, so that a demo cut short is written again.
-    write_text(folder / "fleet.toml", template("demo.toml") + template("demo_extras.toml") * extras)
+    write_text(folder / "fleet.toml", settings)
