@@ -1,4 +1,4 @@
-"""What `fleetlife plan` prints."""
+"""What `fleetlife plan` prints. The exports have every row."""
 
 from datetime import date
 from pathlib import Path
@@ -6,61 +6,52 @@ from typing import Any
 
 import click
 
-from pipelines.cli.summary import number, print_table, published_warehouse
+from pipelines.cli.summary import number, print_headline, print_table, published_warehouse
 from resources.outputs.exports import WORKBOOK, export_plan
-from resources.outputs.report.wording import percent
 from resources.store import Store
 
-_ROWS_SHOWN = 20
+_DUE_SHOWN = 5
+_OTHERS_SHOWN = 2
 
 
-def _print_replacements(store: Store, asked_until: date | None) -> None:
-    plans = store.records("FROM replacement_plan ORDER BY risk_before DESC NULLS FIRST, tail_number")
-    if not plans:
-        return
-    if asked_until and asked_until != plans[0]["until"]:
-        click.echo(f"{asked_until} is not after the run's date, so the plan runs until {plans[0]['until']}.", err=True)
-    aim = f"a risk of grounding under {percent(plans[0]['risk_limit'])} until {plans[0]['until']}"
-    listed = [each for each in plans if each["positions"] != [] or each["risk_after"] > each["risk_limit"]]
-    listed.sort(key=lambda each: each["positions"] is None)
-    print_table(
-        f"Replacements for {aim}",
-        ["Tail", "Replace", "Risk as it is", "Risk after", "Status"],
-        [
-            (
-                row["tail_number"],
-                ", ".join(row["positions"] or "-"),
-                percent(row["risk_before"]),
-                percent(row["risk_after"]),
-                row["status"],
-            )
-            for row in listed[:_ROWS_SHOWN]
-        ],
+def _print_due(store: Store) -> None:
+    due = store.rows(
+        "SELECT due_on, tail_number, position, part_number, serial_number, kind || if(in_stock IS FALSE, ', no spare', "
+        "''), status FROM report_due WHERE in_plan"
     )
-    more = f" {len(listed) - _ROWS_SHOWN:,} more are in the exports." * (len(listed) > _ROWS_SHOWN)
-    click.echo(f"\n{len(plans) - len(listed):,} of {len(plans):,} aircraft need no replacement for {aim}.{more}")
+    print_table("Due", ["Date", "Tail", "Position", "Part", "Serial", "Kind", "Status"], due, _DUE_SHOWN)
+
+
+def _print_sorties(store: Store) -> None:
+    sorties = store.rows(
+        "SELECT date, slot, mission, tail_number, sortie_risk, risk, status FROM sortie_plan "
+        "ORDER BY sortie_risk DESC NULLS FIRST, rowid"
+    )
+    print_table(
+        "Riskiest sorties",
+        ["Date", "Slot", "Mission", "Tail", "Its risk", "Risk so far", "Status"],
+        [(*names, number(own, ".1%"), number(risk, ".1%"), status) for *names, own, risk, status in sorties],
+        _OTHERS_SHOWN,
+    )
+
+
+def _print_spares(store: Store) -> None:
+    spares = store.rows(
+        "SELECT part_number, strftime(max(month), '%b %Y'), max(spares_needed), min(stock), max(shortfall), "
+        "min(status) FROM spares_plan GROUP BY 1 ORDER BY 5 DESC NULLS LAST, 3 DESC NULLS LAST, 1"
+    )
+    headers = ["Part", "To the end of", "Spares", "Stock", "Short", "Status"]
+    print_table("Spares to have on the shelf today", headers, spares, _OTHERS_SHOWN)
 
 
 def print_plan(folder: Path, published: dict[str, Any], exports: Path, asked_until: date | None) -> None:
-    with published_warehouse(folder, published) as (store, _):
-        _print_replacements(store, asked_until)
-        sorties = store.rows("SELECT date, slot, mission, tail_number, sortie_risk, risk, status FROM sortie_plan")
-        print_table(
-            f"Sorties: the first {_ROWS_SHOWN} of {len(sorties):,}" if len(sorties) > _ROWS_SHOWN else "Sorties",
-            ["Date", "Slot", "Mission", "Tail", "Its risk", "Risk so far", "Status"],
-            [
-                (*names, number(own, ".1%"), number(risk, ".1%"), status)
-                for *names, own, risk, status in sorties[:_ROWS_SHOWN]
-            ],
-        )
-        print_table(
-            "Spares to have on the shelf today",
-            ["Part", "To the end of", "Removals", "Service level", "Spares", "Stock", "Short", "Status"],
-            store.rows(
-                "SELECT part_number, strftime(max(month), '%b %Y'), round(sum(removals_mean), 1), min(service_level), "
-                "max(spares_needed), min(stock), max(shortfall), min(status) FROM spares_plan GROUP BY 1 "
-                f"ORDER BY 7 DESC NULLS LAST, 5 DESC NULLS LAST, 1 LIMIT {_ROWS_SHOWN}"
-            ),
-        )
+    with published_warehouse(folder, published) as (store, briefing):
+        today, until = store.value("SELECT as_of_date FROM run"), store.value("SELECT max(until) FROM replacement_plan")
+        if asked_until and until and asked_until <= today:
+            click.echo(f"{asked_until} is not after the run's date, so the plan runs until {until}.", err=True)
+        print_headline(briefing)
+        _print_due(store)
+        _print_sorties(store)
+        _print_spares(store)
         export_plan(store, exports)
     click.echo(f"Exports: {exports / WORKBOOK}, and a CSV file of each sheet")

@@ -126,12 +126,20 @@ def _life_in_words(aircraft: dict[str, Any]) -> str | None:
 
 
 def _print_aircraft(store: Store) -> None:
+    aircraft = store.records("FROM report_aircraft")
     rows = [
-        (row["tail_number"], percent(row["risk"]), _life_in_words(row), row["driver_position"], row["status"])
-        for row in store.records("FROM report_aircraft")
+        (
+            row["tail_number"],
+            *(percent(row[name]) for name in ("risk", "unusual_risk", "removable_risk")),
+            _life_in_words(row),
+            row["driver_position"],
+            row["status"],
+        )
+        for row in aircraft
     ]
-    headers = ["Tail", "Risk", "Grounded in (90% range)", "Likeliest cause", "Status"]
-    print_table("Aircraft to watch", headers, rows, _AIRCRAFT_SHOWN)
+    events = " or ".join(sorted({row["event"] for row in aircraft if row["event"]}))
+    headers = ["Tail", "Risk", "Unusual", "Removable", "Expected in (90%)", "Cause", "Status"]
+    print_table(f"Aircraft by risk of {events}", headers, rows, _AIRCRAFT_SHOWN)
 
 
 def print_run(folder: Path, published: dict[str, Any], settings: Settings | None = None) -> None:

@@ -18,6 +18,9 @@ PLAN_TABLES = (
     "spares_plan",
     "removal_calendar",
     "grounding_calendar",
+    "due_list",
+    "aircraft_outlook",
+    "replacement_intervals",
 )
 WORKBOOK = "plan.xlsx"
 Table = Sequence[Sequence[Any]]  # the header, then the rows

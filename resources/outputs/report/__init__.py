@@ -16,6 +16,7 @@ from fleetlife.status import MEANINGS
 from resources.outputs.report import contents, wording
 from resources.outputs.report.briefing import read_briefing
 from resources.outputs.report.tables import Tables, as_script, report_views, without_rows
+from resources.outputs.report.timeline import read_timeline
 from resources.settings import Settings
 from resources.store import Store
 
@@ -81,7 +82,11 @@ def _files(store: Store, settings: Settings, tails: list[str], part_numbers: lis
     for kind, page in contents.FLEET_PAGES.items():
         data = (of_parts if page.needs_parts else tables.of_one_page)(page.queries)
         yield f"{kind}.html", shell.render(kind=kind, title=page.title, data=data, root="")
-    first_page = {"briefing": read_briefing(store, settings), "data": of_parts(contents.FIRST_PAGE)}
+    first_page = {
+        "briefing": read_briefing(store, settings),
+        "timeline": read_timeline(store) if tails else None,
+        "data": of_parts(contents.FIRST_PAGE),
+    }
     yield "index.html", templates.get_template("index.html").render(first_page, kind="index", title="Today", root="")
 
 

@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime
 from typing import Any
 
 import sql
-from resources.outputs.report.wording import counted, day, percent
+from resources.outputs.report.wording import counted, day, percent, some_of
 from resources.settings import Settings
 from resources.store import Store
 
@@ -13,8 +13,14 @@ Row = dict[str, Any]
 
 _ACTIONS_SHOWN = 6
 _WARNINGS_SHOWN = 4
-_REJECTED_FILES_NAMED = 2
-_VERBS = {"alarm": "Inspect", "warning": "Inspect", "advised": "Replace"}
+# Any other kind of action is an alert, which asks for an inspection.
+_VERBS = {"overdue": "Overdue", "advised": "Replace", "due": "Due", "no_spare": "Order", "shortage": "Order"}
+_PRESSING = {
+    "overdue": ("part is past its limit", "parts are past their limits"),
+    "alerts": ("health alert needs a look", "health alerts need a look"),
+    "no_spare": ("part is worth replacing but has no spare", "parts are worth replacing but have no spare"),
+    "due": ("overhaul or life limit falls due", "overhauls or life limits fall due"),
+}
 _CHANGES = {
     "unscheduled removal": ("unscheduled removal", "unscheduled removals"),
     "taken off": ("other part taken off", "other parts taken off"),
@@ -38,28 +44,37 @@ class Briefing:
     parts: int
 
 
-def _headline(counts: Row) -> str:
+def _statements(counts: Row) -> list[str]:
+    """What the plan comes to, the headline first."""
     if not counts["aircraft"]:
-        return "No aircraft is in the register yet"
+        return ["No aircraft is in the register yet"]
+    statements = []
     if counts["advised_parts"]:
-        return f"Replace {counted(counts['advised_parts'], 'part')} on {counts['advised_aircraft']:,} aircraft"
-    if counts["alerts"]:
-        return f"{counted(counts['alerts'], 'health alert needs', 'health alerts need')} a look"
+        statements.append(
+            f"Replace {counted(counts['advised_parts'], 'part')} on {counts['advised_aircraft']:,} aircraft"
+        )
+    pressing = {"alerts": counts["alerts"]} | (counts["due"] or {})
+    statements += [counted(pressing[kind], *words) for kind, words in _PRESSING.items() if pressing.get(kind)]
+    if counts["over_limit"]:
+        aircraft = counted(counts["over_limit"], "aircraft stays", "aircraft stay")
+        statements.append(f"{aircraft} over the risk limit of {percent(counts['risk_limit'])}")
     if counts["aircraft_without_forecast"] == counts["aircraft"]:
-        return "Too little data to forecast any aircraft"
-    if counts["over_limit"]:
-        return f"{counted(counts['over_limit'], 'aircraft is', 'aircraft are')} over the risk limit"
-    return "Nothing is worth replacing"
+        return [*statements, "Too little data to forecast any aircraft"]
+    if not counts["advised_parts"] and "no_spare" not in pressing:
+        statements.append("Nothing is worth replacing early" if statements else "Nothing is worth replacing")
+    if counts["until"]:
+        statements.append(f"The plan runs until {day(counts['until'])}{' at most' if counts['plan_dates'] > 1 else ''}")
+    return statements
 
 
-def _explanation(counts: Row) -> str:
-    sentences = []
-    if counts["aircraft"] > counts["aircraft_without_forecast"] and counts["until"]:
-        sentences.append(f"The plan runs until {day(counts['until'])}.")
-    if counts["over_limit"]:
-        limit = percent(counts["risk_limit"])
-        sentences.append(f"No replacement brings {counts['over_limit']:,} aircraft under the risk limit of {limit}.")
-    return " ".join(sentences)
+def _changes(store: Store, last_run: date) -> list[str]:
+    parts = store.rows("SELECT change, count(*) FROM report_changes GROUP BY change ORDER BY change DESC")
+    changes = [counted(count, *_CHANGES[change]) for change, count in parts]
+    if alerts := store.value("SELECT count(*) FROM report_alerts WHERE raised_at::DATE > ?", [last_run]):
+        changes.insert(0, counted(alerts, "new health alert"))
+    if sooner := store.column("SELECT tail_number FROM report_aircraft WHERE much_sooner ORDER BY days_moved, 1"):
+        changes.insert(0, f"Trouble is now expected much sooner on {some_of(sooner)}")
+    return changes
 
 
 def _troubles(store: Store, settings: Settings, counts: Row) -> list[str]:
@@ -69,12 +84,8 @@ def _troubles(store: Store, settings: Settings, counts: Row) -> list[str]:
         days_old = (datetime.now(UTC).replace(tzinfo=None) - newest).days
         if days_old > settings.records.fresh_days:
             troubles.append(f"The newest record is {days_old:,} days old: flying since then is not counted.")
-    if rejected := counts["rejected_files"]:
-        named = store.column(
-            f"SELECT path FROM files WHERE status = 'rejected' ORDER BY 1 LIMIT {_REJECTED_FILES_NAMED}"
-        )
-        others = f" and {rejected - len(named):,} more" if rejected > len(named) else ""
-        troubles.append(f"{counted(rejected, 'file was', 'files were')} rejected: {', '.join(named)}{others}.")
+    if rejected := store.column("SELECT path FROM files WHERE status = 'rejected' ORDER BY path"):
+        troubles.append(f"{counted(len(rejected), 'file was', 'files were')} rejected: {some_of(rejected, 2)}.")
     if issues := counts["errors"] + counts["warnings"]:
         left_out = f", of which {counts['errors']:,} left a file or row out" if counts["errors"] else ""
         troubles.append(f"{counted(issues, 'data issue')}{left_out}.")
@@ -88,8 +99,9 @@ def _troubles(store: Store, settings: Settings, counts: Row) -> list[str]:
 def read_briefing(store: Store, settings: Settings) -> Briefing:
     """Call it within `report_views`."""
     [counts] = store.records(sql.text("report/briefing/counts"))
-    actions = store.records(sql.text("report/briefing/actions"))
-    changes = store.rows("SELECT change, count(*) FROM report_changes GROUP BY change ORDER BY change DESC")
+    actions = store.records(sql.text("report/briefing/actions"), {"most": _ACTIONS_SHOWN}) if counts["aircraft"] else []
+    actions.sort(key=lambda action: (action["urgency"], action["place"]))
+    headline, *explanation = _statements(counts)
     warnings = store.column("SELECT message FROM run_warnings ORDER BY rank")
     if len(warnings) > _WARNINGS_SHOWN:
         warnings[_WARNINGS_SHOWN - 1 :] = [
@@ -97,13 +109,13 @@ def read_briefing(store: Store, settings: Settings) -> Briefing:
         ]
     return Briefing(
         warnings=warnings,
-        headline=_headline(counts),
-        explanation=_explanation(counts),
-        actions=[action | {"verb": _VERBS.get(action["kind"], "Inspect")} for action in actions[:_ACTIONS_SHOWN]],
-        more_actions=max(len(actions) - _ACTIONS_SHOWN, 0),
+        headline=headline,
+        explanation=" ".join(f"{statement}." for statement in explanation),
+        actions=[action | {"verb": _VERBS.get(action["kind"], "Inspect")} for action in actions],
+        more_actions=actions[0]["actions"] - len(actions) if actions else 0,
         acknowledged=store.records(f"FROM report_alerts WHERE acknowledged_at IS NOT NULL LIMIT {_ACTIONS_SHOWN}"),
         last_run=counts["last_run"],
-        changes=[counted(count, *_CHANGES[change]) for change, count in changes],
+        changes=_changes(store, counts["last_run"]) if counts["last_run"] else [],
         troubles=_troubles(store, settings, counts),
         aircraft=counts["aircraft"],
         parts=counts["parts"],

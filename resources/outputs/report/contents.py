@@ -51,6 +51,7 @@ AIRCRAFT = _files_of("aircraft") | {
         aircraft="FROM report_aircraft",
         parts="FROM report_parts",
         alerts="FROM report_alerts",
+        due="FROM report_due",
         limits="SELECT l.*, tail_number FROM part_limits AS l JOIN part_rul USING (part_number, serial_number) "
         "ORDER BY part_number, serial_number, kind",
         systems="FROM system_rul ORDER BY system <> 'aircraft', system",
@@ -80,6 +81,7 @@ EVIDENCE = _files_of("evidence") | {
         parts="SELECT * EXCLUDE (age_flights, age_days, life, fault_mode) FROM report_parts",
         life_model="FROM life_models ORDER BY method, parameter",
         findings="FROM life_findings ORDER BY rank",
+        intervals="FROM replacement_intervals",
         laws="FROM life_laws ORDER BY mode, parts",
         rogues=sql.query("report/reliability/rogues"),
         rates="FROM removal_rates ORDER BY hours_from",
@@ -97,7 +99,10 @@ FLEET_PAGES = {
     "plan": FleetPage(
         "Plan",
         {
-            "advised": "FROM advised_replacements",
+            "due": "FROM report_due",
+            "plans": "FROM replacement_plan WHERE len(positions) > 0 OR risk_after > risk_limit "
+            "ORDER BY risk_before - risk_after DESC, tail_number",
+            "intervals": "FROM replacement_intervals ORDER BY best_cost_rate / run_to_failure_cost_rate, part_number",
             "alerts": "FROM report_alerts",
             "spares": "FROM spares_plan ORDER BY part_number, month",
             "sorties": "FROM sortie_plan ORDER BY rowid",

@@ -40,6 +40,11 @@ def counted(count: int, one: str, many: str | None = None) -> str:
     return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
+def some_of(names: list[str], most: int = 3) -> str:
+    """Such as `T01, T02, T03 and 9 more`."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
 def day(moment: date | datetime | None) -> str:
     return UNKNOWN if moment is None else f"{moment.day} {moment:%b %Y}"
 

@@ -1,13 +1,21 @@
--- What to do, the most pressing first.
-SELECT * EXCLUDE (urgency) FROM (
-    SELECT if(level = 'alarm', 1, 3) AS urgency, level AS kind, tail_number, position, part_number, serial_number,
-        concat('Health ', level, ' on ' || indicator, ' since ', strftime(raised_at, '%-d %b %Y'), '.') AS reason,
-        NULL AS status, 0 AS weight
+-- What to do. The two most pressing of each kind come first, so that a long list of one kind hides no other.
+WITH actions AS (
+    SELECT level AS kind, tail_number, position, part_number, serial_number,
+        concat(upper(level[1]), level[2:], ' since ', strftime(raised_at, '%-d %b %Y'), ': ' || indicator, '.') AS reason,
+        NULL::DATE AS due_on, NULL AS status, epoch(raised_at) AS weight
     FROM report_alerts WHERE active
     UNION ALL
-    SELECT 2, 'advised', tail_number, position, part_number, serial_number,
-        format('With its advised replacements the aircraft''s risk falls from {:.0f}% to {:.0f}%.',
-            100 * risk_before, 100 * risk_after),
-        status, risk_before
-    FROM advised_replacements
-) ORDER BY urgency, weight DESC, tail_number, position, part_number;
+    SELECT action, tail_number, position, part_number, serial_number, reason, due_on, status, expected_saving
+    FROM report_due WHERE in_plan
+    UNION ALL
+    SELECT 'shortage', NULL, NULL, part_number, NULL,
+        format('The stock of {} is {} short of what is needed to the end of {}.',
+            max(stock), max(shortfall), strftime(max(month), '%B')),
+        NULL, min(status), max(shortfall)
+    FROM spares_plan WHERE shortfall > 0 AND month <= (SELECT max(until) FROM replacement_plan) GROUP BY part_number
+), ranked AS (
+    SELECT *, coalesce(list_position(['overdue', 'alarm', 'advised', 'warning', 'due', 'no_spare', 'shortage'], kind), 4) AS urgency,
+        row_number() OVER (PARTITION BY kind ORDER BY due_on, weight DESC, tail_number, position, part_number) AS place
+    FROM actions
+)
+SELECT * EXCLUDE (weight), count(*) OVER () AS actions FROM ranked ORDER BY place > 2, urgency, place, kind LIMIT $most;

@@ -70,18 +70,19 @@ function importanceSection(system, place) {
 }
 
 function aircraftView() {
-  const advice = aircraft.advised?.length ? `Replace ${aircraft.advised.join(", ")}` : "Replace nothing";
+  const advice = aircraft.advised?.length ? `Replace ${someOf(aircraft.advised, 2)}` : "Replace nothing";
   return [
     el("h1", `Aircraft ${aircraft.tail_number}`),
     facts(
-      known(aircraft.risk) && fact(`Risk by ${day(aircraft.until)}`, riskBadge(aircraft.risk)),
-      fact("Grounded in", ...lifeWords(aircraft)),
-      dateFact(aircraft),
+      known(aircraft.risk) && fact(`Risk of ${aircraft.event}`, percent(aircraft.risk), `by ${day(aircraft.until)}; usual is ${percent(aircraft.usual_risk)}`),
+      !aircraft.idle && fact(aircraft.event === "grounding" ? "Grounded in" : "Next unscheduled removal in", ...lifeWords(aircraft)),
+      !aircraft.idle && dateFact(aircraft),
       aircraft.driver_position && fact("Likeliest cause", positionLink(aircraft.driver_position), aircraft.part_number),
-      aircraft.advised && fact("Advice", advice, aircraft.advised.length > 0 && `the risk is then ${percent(aircraft.risk_after)}`),
+      aircraft.advised && fact("Advice", advice, aircraft.advised.length > 0 && `on ${day(aircraft.change_on)}`),
     ),
     statusNotice(aircraft.status),
     alertsSection(DATA.alerts),
+    section("Due", null, dueTable(DATA.due, [POSITION, PART], { first: 5 })),
     section("Parts", null, partsTable(DATA.parts, [POSITION, PART]) ?? el("p", "The register has no part on this aircraft now.")),
     section("Risk ahead", null, aircraftRiskChart()),
     DATA.systems.map(treeSection),

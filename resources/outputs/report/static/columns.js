@@ -51,6 +51,39 @@ function alertsSection(alerts) {
   ]));
 }
 
+/** `where` are the columns that say which part each row is. */
+function dueTable(due, where, options) {
+  const kind = (_, row) => [
+    el(`span.verb.${row.action}`, row.action === "overdue" ? "overdue" : words(row.kind)),
+    row.in_stock === false && [" ", el("span.flag", "no spare")],
+  ];
+  return table("due", due, [
+    dayColumn("Due", "due_on"),
+    column("Kind", "kind", kind),
+    where,
+    column("Why", "reason", undefined, "prose"),
+    minor(numberColumn("Expected saving", "expected_saving", undefined, "In the unit of the stated costs; by default a planned replacement is 1")),
+    minor(TRUST),
+  ], options);
+}
+
+function intervalsSection(intervals, firstColumn) {
+  const age = (value, row) => (known(value) ? `${number(value)} ${row.unit}` : "on failure");
+  const saving = (row) => (known(row.best_cost_rate) ? 1 - row.best_cost_rate / (row.present_cost_rate ?? row.run_to_failure_cost_rate) : null);
+  const cost = (title, name) => minor(numberColumn(title, (row) => (known(row[name]) ? 1000 * row[name] : null), figure, "The cost of one position in 1,000 units of age"));
+  return section("Replacement intervals", "For parts that wear out, the age of least cost at which to replace them. An approved limit still binds.",
+    table("intervals", intervals, [
+      firstColumn,
+      numberColumn("Replaced now at", (row) => row.present_interval ?? Infinity, (_, row) => age(row.present_interval, row)),
+      numberColumn("Least cost at", "best_interval", age),
+      numberColumn("Saves", saving, observedPercent),
+      cost("Cost now", "present_cost_rate"),
+      cost("Least cost", "best_cost_rate"),
+      cost("Cost if run to failure", "run_to_failure_cost_rate"),
+      TRUST,
+    ], { first: 8 }));
+}
+
 function sortiesSection(sorties) {
   return section("Planned sorties", null, table("sorties", sorties, [
     dayColumn("Date", "date"),

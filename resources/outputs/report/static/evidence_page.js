@@ -104,7 +104,8 @@ function engineersSections() {
 function sparesByMonthSection() {
   return section("Spares by month", null, table("spares", DATA.spares, [
     column("To the end of", "month", month, "whole"),
-    numberColumn("Removals in the month", "removals_mean", (mean, row) => [number(mean), " ", small(`${number(row.removals_p05)} to ${number(row.removals_p95)}`)]),
+    numberColumn("Unscheduled in the month", "removals_mean", (mean, row) => [number(mean), " ", small(`(${number(row.removals_p05)} to ${number(row.removals_p95)})`)]),
+    numberColumn("Planned", "planned_mean"),
     numberColumn("Spares needed today", "spares_needed"),
     numberColumn("Short by", "shortfall", (short) => (short ? el("span.risk.high", number(short)) : "")),
     numberColumn("Chance that the stock suffices", "stock_suffices", percent),
@@ -128,6 +129,7 @@ function evidenceView() {
       charts(rateByMonthChart(), rateByAgeChart(), [...groupBy(DATA.life_curves, (row) => row.kind)].map(([kind, curves]) => weibullChart(kind, curves)))),
     roguesSection(DATA.rogues),
     section("Installed parts", null, partsTable(DATA.parts, [column("Serial", "serial_number", (serial, row) => partLink(row, serial)), TAIL, POSITION])),
+    intervalsSection(DATA.intervals),
     sparesByMonthSection(),
     forEngineers(engineersSections),
   ];

@@ -1,25 +1,37 @@
 // The first page's table of aircraft. What lies above it is plain HTML.
 "use strict";
 
-function movement(days, row) {
-  if (!known(days)) return UNKNOWN;
-  const moved = Math.abs(days) < 2 ? "steady" : `${days < 0 ? "↓" : "↑"} ${number(Math.round(Math.abs(days)))} days ${days < 0 ? "sooner" : "later"}`;
-  return [moved, " ", row.driver_before && row.driver_before !== row.driver_position && small(`cause was ${row.driver_before}`)];
-}
-
-// A column for each horizon, so that the download has them too.
+// A field for each horizon, so that the download has them too.
 const horizonField = (days) => `risk_${days}_days`;
 const aircraftRows = DATA.aircraft.map(({ risks, ...row }) => ({
   ...row,
   ...Object.fromEntries(FLEET.horizons.map((days, at) => [horizonField(days), risks?.[at] ?? null])),
 }));
 
-show(section("Aircraft by risk", null, table("aircraft", aircraftRows, [
-  column("Tail", "tail_number", (tail, row) => [aircraftLink(tail), " ", alertBadge(row.alert)], "name"),
-  FLEET.horizons.map((days) => riskColumn(counted(days, "day"), horizonField(days))),
-  lifeColumn("Grounded in"),
-  column("Likeliest cause", "driver_position", (position, row) => [position, " ", known(row.part_number) && small(partLink(row))], "stacked"),
-  minor(column("Since the last run", "days_moved", movement, "stacked")),
-  column("Replace", (row) => row.advised?.join(", ") || null),
-  TRUST,
-], { first: 20 })));
+const events = [...new Set(aircraftRows.map((row) => row.event))];
+const planEnds = [...new Set(aircraftRows.map((row) => row.until))];
+const planEndsOnAHorizon = planEnds.length === 1 && FLEET.horizons.some((days) => dateAfter(days) === planEnds[0]);
+const byPlanEnd = planEnds.length === 1 ? `by ${day(planEnds[0])}` : "by the end of each aircraft's plan";
+
+function timeToEvent() {
+  const life = lifeColumn(events.every((event) => event === "grounding") ? "Grounded in" : "Expected in");
+  const sooner = (row) => row.much_sooner && el("small.sooner", `↓ ${number(Math.round(-row.days_moved))} days sooner`);
+  return { ...life, cell: (row) => (row.idle ? el("span.quiet", "not flying") : [life.cell(row), sooner(row)]) };
+}
+
+show(section(
+  `Aircraft by risk of ${events.join(" or ")}`,
+  `Any such aircraft runs the usual risk ${byPlanEnd}. The unusual risk comes on top, from this one's own parts, and the advice takes away the removable risk.`,
+  table("aircraft", aircraftRows, [
+    column("Tail", "tail_number", (tail, row) => [aircraftLink(tail), " ", alertBadge(row.alert)], "name"),
+    FLEET.horizons.map((days) => numberColumn(counted(days, "day"), horizonField(days), percent)),
+    !planEndsOnAHorizon && column("In the plan", "risk", (risk, row) => [percent(risk), small(day(row.until))], "number stacked"),
+    minor(numberColumn("Usual", "usual_risk", percent)),
+    riskColumn("Unusual", "unusual_risk"),
+    numberColumn("Removable", "removable_risk", (risk, row) => (row.advised?.length ? riskBadge(risk) : UNKNOWN)),
+    timeToEvent(),
+    minor(column("Likeliest cause", "driver_position", (position, row) => (known(row.part_number) ? partLink(row, position) : position))),
+    minor(column("Replace", (row) => someOf(row.advised) || null)),
+    TRUST,
+  ], { first: 20 }),
+));

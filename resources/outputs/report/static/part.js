@@ -99,6 +99,7 @@ function forecastOfPart(part, own) {
     ),
     statusNotice(part.status),
     alertsSection(own(DATA.alerts)),
+    section("Due", null, dueTable(own(DATA.due), [])),
     section(
       part.method ? `Forecast by ${words(part.method)}` : "No forecast",
       [choice?.reason, part.fault_mode && ` The likeliest fault is ${part.fault_mode}.`, " ", link(EVIDENCE_PATHS.get(part.part_number), "See the evidence.")],

@@ -9,7 +9,7 @@ function sparesSection() {
     part_number: months[0].part_number,
     stock: months[0].stock,
     turnaround_days: months[0].turnaround_days,
-    removals_expected: Number(sum(months.map((row) => row.removals_mean)).toFixed(2)),
+    removals_expected: Number(sum(months.map((row) => row.removals_mean + row.planned_mean)).toFixed(2)),
     short_from: months.find((row) => row.shortfall > 0)?.month ?? null,
     ...Object.fromEntries(months.map((row) => [row.month, row.spares_needed])),
     status: months[0].status,
@@ -24,10 +24,19 @@ function sparesSection() {
 
 show(
   el("h1", "Plan"),
-  section("Advised replacements", null, table("advised", DATA.advised, [
-    TAIL, POSITION, PART, riskColumn("Risk as it is", "risk_before"), riskColumn("Risk after", "risk_after"), TRUST,
-  ]) ?? el("p", "None.")),
+  section("Due list", "Advised replacements, overhauls and life limits, by date.",
+    dueTable(DATA.due, [TAIL, minor(POSITION), PART]) ?? el("p", "Nothing is due, and nothing is worth replacing.")),
   alertsSection(DATA.alerts),
+  section("What the advice gains", "Each aircraft's risk over its plan, without and with the advised replacements.", table("plans", DATA.plans, [
+    TAIL,
+    column("Replace", (plan) => someOf(plan.positions, 6)),
+    dayColumn("On", "change_on"),
+    dayColumn("To fly until", "until"),
+    numberColumn("Risk without", "risk_before", percent),
+    numberColumn("Risk with", "risk_after", (risk, plan) => [percent(risk), risk > (plan.risk_limit ?? 1) && [" ", el("span.flag", "over the limit")]]),
+    TRUST,
+  ], { first: 8 })),
   sparesSection(),
+  intervalsSection(DATA.intervals, PART_NUMBER),
   sortiesSection(DATA.sorties),
 );

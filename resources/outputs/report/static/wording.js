@@ -22,6 +22,10 @@ function number(value, digits = 2) {
 const figure = (value) => number(value, 3);
 const counted = (count, one, many = `${one}s`) => `${number(count)} ${count === 1 ? one : many}`;
 
+function someOf(names, most = 3) {
+  return (names ?? []).slice(0, most).join(", ") + (names?.length > most ? ` and ${number(names.length - most)} more` : "");
+}
+
 /** A forecast, so never 0% or 100%. */
 function percent(share) {
   if (!known(share)) return UNKNOWN;
