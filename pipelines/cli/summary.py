@@ -26,7 +26,7 @@ _WIDTH_WHEN_PIPED = 120
 _ACTIONS_SHOWN = 4
 _AIRCRAFT_SHOWN = 5
 _REJECTED_SHOWN = 3
-_SCORES_SHOWN = 12
+_SCORES_SHOWN = 10
 
 
 def plain(value: object) -> str:
@@ -160,6 +160,19 @@ def print_facts(facts: dict[str, Any]) -> None:
         click.echo(plain(f"{name}: {value:.3g}" if isinstance(value, float) else f"{name}: {value}"))
 
 
+def _print_fleet_scores(store: Store) -> None:
+    if groundings := store.rows(sql.text("report/trust/groundings")):
+        counts = (f"{foreseen:,.1f} and {seen:,.0f} in {days:g} days" for days, _, foreseen, seen in groundings)
+        click.echo(f"Groundings foreseen and seen: {'; '.join(counts)}.")
+    plans, foreseen, seen, sufficed = store.rows(
+        f"SELECT sum(plans), sum(foreseen), sum(seen), sum(plans * sufficed) FROM ({sql.query('report/trust/spares')})"
+    )[0]
+    if plans:
+        click.echo(
+            f"Removals: {foreseen:,.1f} foreseen, {seen:,.0f} seen. Spares sufficed in {sufficed / plans:.0%} of plans."
+        )
+
+
 def print_backtest(folder: Path, published: dict[str, Any]) -> None:
     with published_warehouse(folder, published) as (store, _):
         scores = store.rows(sql.text("reads/backtest_summary"))
@@ -172,6 +185,7 @@ def print_backtest(folder: Path, published: dict[str, Any]) -> None:
             ],
             _SCORES_SHOWN,
         )
+        _print_fleet_scores(store)
         click.echo(
             "\nchosen is what the night would have published; paper is Baldo et al. read literally.\n"
             "A method that lacks data falls back to age. All scores are in the report and in backtest_scores."

@@ -40,6 +40,7 @@ class Briefing:
     last_run: date | None
     changes: list[str]
     troubles: list[str]
+    track_record: str | None
     aircraft: int
     parts: int
 
@@ -77,6 +78,14 @@ def _changes(store: Store, last_run: date) -> list[str]:
     return changes
 
 
+def _track_record(store: Store) -> str | None:
+    for since, foreseen, seen in store.rows(
+        "SELECT first_date, removals_foreseen, removals_seen FROM track_record WHERE part_number IS NULL"
+    ):
+        return f"Forecasts since {day(since)} foresaw {counted(round(foreseen), 'removal')}, and {seen:,} came."
+    return None
+
+
 def _troubles(store: Store, settings: Settings, counts: Row) -> list[str]:
     troubles = []
     [(simulated, as_of, newest)] = store.rows("SELECT simulated, as_of, newest_record FROM run")
@@ -87,8 +96,10 @@ def _troubles(store: Store, settings: Settings, counts: Row) -> list[str]:
     if rejected := store.column("SELECT path FROM files WHERE status = 'rejected' ORDER BY path"):
         troubles.append(f"{counted(len(rejected), 'file was', 'files were')} rejected: {some_of(rejected, 2)}.")
     if issues := counts["errors"] + counts["warnings"]:
-        left_out = f", of which {counts['errors']:,} left a file or row out" if counts["errors"] else ""
+        left_out = f"; {counts['errors']:,} left a file or row out" if counts["errors"] else ""
         troubles.append(f"{counted(issues, 'data issue')}{left_out}.")
+    if tails := store.column("SELECT DISTINCT tail_number FROM sensor_faults WHERE ongoing ORDER BY 1"):
+        troubles.append(f"A sensor looks faulty on {some_of(tails)}.")
     if unforecast := counts["aircraft_without_forecast"]:
         troubles.append(f"{counted(unforecast, 'aircraft has', 'aircraft have')} no forecast.")
     if unforecast := counts["parts_without_forecast"]:
@@ -117,6 +128,7 @@ def read_briefing(store: Store, settings: Settings) -> Briefing:
         last_run=counts["last_run"],
         changes=_changes(store, counts["last_run"]) if counts["last_run"] else [],
         troubles=_troubles(store, settings, counts),
+        track_record=_track_record(store) if counts["last_run"] else None,
         aircraft=counts["aircraft"],
         parts=counts["parts"],
     )

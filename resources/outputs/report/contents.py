@@ -82,6 +82,7 @@ EVIDENCE = _files_of("evidence") | {
         life_model="FROM life_models ORDER BY method, parameter",
         findings="FROM life_findings ORDER BY rank",
         intervals="FROM replacement_intervals",
+        modes="FROM removals_by_mode ORDER BY removals DESC, failure_code",
         laws="FROM life_laws ORDER BY mode, parts",
         rogues=sql.query("report/reliability/rogues"),
         rates="FROM removal_rates ORDER BY hours_from",
@@ -108,8 +109,16 @@ FLEET_PAGES = {
             "sorties": "FROM sortie_plan ORDER BY rowid",
         },
     ),
-    "reliability": FleetPage("Reliability", _files_of("reliability")),
-    "trust": FleetPage("Track record", {"scores": sql.query("reads/backtest_summary")}),
+    "reliability": FleetPage(
+        "Reliability",
+        _files_of("reliability")
+        | {
+            "sensors": "FROM sensor_faults WHERE derived_from IS NULL ORDER BY ongoing DESC, "
+            "last_flight_at DESC, signal, tail_number",
+            "mission_changes": "FROM mission_changes ORDER BY changed_at DESC, tail_number",
+        },
+    ),
+    "trust": FleetPage("Track record", _files_of("trust") | {"scores": sql.query("reads/backtest_summary")}),
     "data": FleetPage(
         "Data",
         _files_of("data")
@@ -125,6 +134,7 @@ FLEET_PAGES = {
         "Mission map",
         {
             "map": "FROM mission_map",
+            "tuning": "FROM map_tuning ORDER BY quantisation_error, sigma, learning_rate",
             "types": "FROM mission_types ORDER BY mission_type",
             "names": "FROM mission_names WHERE source <> 'number' ORDER BY name, share DESC, mission_type",
         },

@@ -38,7 +38,7 @@ def report_views(store: Store, settings: Settings) -> Iterator[None]:
     points = min(max(_POINTS_IN_ALL_CURVES // parts, _FEWEST_POINTS), _MOST_POINTS)
     store.execute("SET VARIABLE report_curve_points = ?", [points])
     store.execute("SET VARIABLE report_horizons = ?", [sorted(map(float, set(settings.report.horizons_days)))])
-    store.execute("CREATE OR REPLACE TEMP MACRO significant(x) AS printf('%.6g', x::DOUBLE)::DOUBLE")
+    store.execute(sql.text("report/prelude"))
     views = {f"report_{name.rpartition('/')[2]}": sql.query(name) for name in sql.names("report/shared")}
     store.execute(";".join(f"CREATE OR REPLACE TEMP VIEW {view} AS {query}" for view, query in views.items()))
     try:

@@ -11,7 +11,7 @@ WITH runs AS (
         CASE unit WHEN 'flights' THEN h.flights_p50 WHEN 'hours' THEN h.hours_p50 ELSE h.days_p50 END AS median,
         CASE unit WHEN 'flights' THEN h.flights_p95 WHEN 'hours' THEN h.hours_p95 ELSE h.days_p95 END AS high
     FROM part_rul_history AS h SEMI JOIN runs USING (as_of_date) JOIN part_rul AS p USING (part_number, serial_number)
-    JOIN lives USING (part_number, serial_number, life) WHERE h.as_of >= started_at
+    JOIN lives AS l USING (part_number, serial_number) WHERE l.life = p.life AND h.as_of >= started_at
 )
 SELECT page, part_number, serial_number, unit,
     list_sort(list({date: as_of_date, low: round(low, 1), median: round(median, 1), high: round(high, 1)})) AS forecasts

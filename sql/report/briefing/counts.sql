@@ -14,4 +14,4 @@ SELECT
     (SELECT count(*) FROM report_alerts WHERE active) AS alerts,
     (SELECT count(*) FROM data_issues WHERE severity = 'error') AS errors,
     (SELECT count(*) FROM data_issues WHERE severity <> 'error') AS warnings,
-    (SELECT max(as_of_date) FROM system_rul_history WHERE as_of_date < (SELECT as_of_date FROM run)) AS last_run;
+    (SELECT max(as_of_date) FROM system_rul_history WHERE as_of = getvariable('report_last_run')) AS last_run;

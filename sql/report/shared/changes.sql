@@ -1,6 +1,6 @@
 -- What has happened to parts since the last run.
 WITH last_run AS (
-    SELECT max(as_of) AS since FROM system_rul_history WHERE as_of_date < (SELECT as_of_date FROM run)
+    SELECT getvariable('report_last_run') AS since
 ), before AS (
     SELECT part_number, serial_number, method FROM part_rul_history, last_run WHERE as_of = since
 )

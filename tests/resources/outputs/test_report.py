@@ -71,7 +71,10 @@ def test_from_the_fleet_to_an_aircraft_to_a_part_to_its_evidence(ran, page):
         {tail: np.interp(21, curve["days_ahead"], curve["risk"]) for tail, curve in curves}, abs=1e-5
     )
     tails = page.locator("#aircraft tbody .name a")
-    assert tails.all_inner_texts() == sorted(shown, key=shown.get, reverse=True)
+    ranked = "FROM aircraft_outlook ORDER BY round(removable_risk, 3) DESC, round(unusual_risk, 3) DESC, risk DESC"
+    assert tails.all_inner_texts() == table(ran, ranked)["tail_number"].tolist()
+    assert page.locator("#timeline .tail").all_text_contents() == tails.all_inner_texts()
+    assert page.locator("#timeline rect").count() == 3 * 13
     for order in (["T01", "T02", "T03"], ["T03", "T02", "T01"]):
         page.get_by_role("columnheader", name="Tail").click()
         assert tails.all_inner_texts() == order
@@ -81,7 +84,9 @@ def test_from_the_fleet_to_an_aircraft_to_a_part_to_its_evidence(ran, page):
     page.locator("#parts").get_by_role("link", name="HT-ACT").last.click()
     assert drawn_charts(page, "History across aircraft") == ["Risk", "When it may come off", "Cumulative usage"]
     page.get_by_role("link", name="See the evidence").click()
-    assert {"Removal rate by age", "Values at removal"} <= set(drawn_charts(page, "Part number HT-ACT"))
+    assert {"Removal rate by age", "Values at removal", "How alike the features are"} <= set(
+        drawn_charts(page, "Part number HT-ACT")
+    )
     page.get_by_role("link", name="See the mission map").click()
     drawn_charts(page, "Mission types")
     assert page.locator(".map svg").count() == 9
@@ -96,7 +101,7 @@ def test_users_text_stays_text_on_every_page_and_in_downloads(tmp_path, page):
     write_tables(tmp_path, {"registers": register, "indicators": readings})
     write(tmp_path, "inbox/registers/<i>bad.csv", REGISTER, "P,9,A,L,<b>soon,")
     write(tmp_path, "fleet.toml", f"name = '{nasty}'", '[parts."*"]', "threshold = { mean = 20, sd = 1 }")
-    run_night(tmp_path, "2024-01-08", report)
+    run_night(tmp_path, "2024-01-08")
     run_night(tmp_path, last=report)
     pages = [path for path in (tmp_path / "reports").rglob("*.html") if "OLD" not in path.name]
     assert sorted(path.parent.name for path in pages) == ["aircraft", *["evidence"] * 2, *["reports"] * 6]

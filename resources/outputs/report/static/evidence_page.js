@@ -2,6 +2,7 @@
 "use strict";
 
 const WEIBULL_PERCENTS = [0.01, 0.1, 1, 2, 5, 10, 20, 50, 90, 99];
+const MOST_MODES = 8;
 
 const [summary] = DATA.summary;
 
@@ -48,6 +49,23 @@ function valuesAtRemovalChart() {
     "Each mark is a worn-out part. The tighter the row, the better the feature foretells wear-out.");
 }
 
+function correlationChart() {
+  const names = DATA.correlations.map(({ feature }) => label(feature));
+  const cells = { type: "heatmap", x: names, y: names, z: DATA.correlations.map((row) => row.correlations), zmin: -1, zmax: 1, xgap: 1, ygap: 1 };
+  const colorscale = [[0, COLOURS[1]], [0.5, "#ffffff"], [1, COLOURS[0]]];
+  const figure = names.length > 1 && chart("How alike the features are", [{ ...cells, colorscale }],
+    axis("", { type: "category", showticklabels: false, showgrid: false }), axis("", { type: "category", autorange: "reversed", tickmode: "linear", showgrid: false }),
+    "Correlation over lives, with age taken out. Columns are in the order of the rows; a dark block says one thing several times.");
+  if (figure) figure.querySelector(".chart").style.height = `${60 + 19 * names.length}px`;
+  return figure;
+}
+
+function modesChart() {
+  const modes = DATA.modes.slice(0, MOST_MODES);
+  return modes.length > 1 && chart("Removals by failure code", [bars("", modes.map((mode) => label(mode.failure_code ?? "no code")), modes.map((mode) => mode.removals))],
+    axis("", { type: "category", tickangle: "auto" }), axis("unscheduled removals"), DATA.modes.length > MOST_MODES && `The commonest ${MOST_MODES} of ${DATA.modes.length} codes.`);
+}
+
 function backtestCharts() {
   const diagonal = (name, from, to) => line(name, [0, 1], [from, to], 0, { color: INK, width: 1 });
   return charts(
@@ -67,7 +85,7 @@ function backtestCharts() {
 function featuresSection() {
   const driver = (row) => `${row.moment}${row.signal ? ` of ${row.signal}` : ""}${row.power === 1 ? "" : ` to the power ${row.power}`} (${percent(row.share)})`;
   const drivers = DATA.drivers.length > 0 && [`Wear is taken to follow: ${DATA.drivers.map(driver).join(", ")}. `, link("missions.html", "See the mission map.")];
-  return section("Features, steadiest at removal first", drivers, valuesAtRemovalChart(), table("features", DATA.ranking, [
+  return section("Features, steadiest at removal first", drivers, charts(valuesAtRemovalChart(), correlationChart()), table("features", DATA.ranking, [
     numberColumn("Rank", "rank"),
     column("Cumulative feature", (row) => `${row.moment} of ${row.signal}`),
     figureColumn("Signal to noise", "stnr"),
@@ -126,7 +144,7 @@ function evidenceView() {
     ),
     section("How it fails", null,
       DATA.findings.length > 0 && el("ul", DATA.findings.map((row) => el("li", row.finding))),
-      charts(rateByMonthChart(), rateByAgeChart(), [...groupBy(DATA.life_curves, (row) => row.kind)].map(([kind, curves]) => weibullChart(kind, curves)))),
+      charts(rateByMonthChart(), rateByAgeChart(), modesChart(), [...groupBy(DATA.life_curves, (row) => row.kind)].map(([kind, curves]) => weibullChart(kind, curves)))),
     roguesSection(DATA.rogues),
     section("Installed parts", null, partsTable(DATA.parts, [column("Serial", "serial_number", (serial, row) => partLink(row, serial)), TAIL, POSITION])),
     intervalsSection(DATA.intervals),

@@ -21,17 +21,17 @@ function timeToEvent() {
 
 show(section(
   `Aircraft by risk of ${events.join(" or ")}`,
-  `Any such aircraft runs the usual risk ${byPlanEnd}. The unusual risk comes on top, from this one's own parts, and the advice takes away the removable risk.`,
+  `The days show the whole risk. Of that ${byPlanEnd}, the usual comes with any such aircraft, the unusual comes on top from this one's own parts, and the removable goes with the advice.`,
   table("aircraft", aircraftRows, [
     column("Tail", "tail_number", (tail, row) => [aircraftLink(tail), " ", alertBadge(row.alert)], "name"),
-    FLEET.horizons.map((days) => numberColumn(counted(days, "day"), horizonField(days), percent)),
+    FLEET.horizons.map((days) => numberColumn(counted(days, "day").replace(" ", "\u00a0"), horizonField(days), percent)),
     !planEndsOnAHorizon && column("In the plan", "risk", (risk, row) => [percent(risk), small(day(row.until))], "number stacked"),
     minor(numberColumn("Usual", "usual_risk", percent)),
     riskColumn("Unusual", "unusual_risk"),
     numberColumn("Removable", "removable_risk", (risk, row) => (row.advised?.length ? riskBadge(risk) : UNKNOWN)),
     timeToEvent(),
     minor(column("Likeliest cause", "driver_position", (position, row) => (known(row.part_number) ? partLink(row, position) : position))),
-    minor(column("Replace", (row) => someOf(row.advised) || null)),
+    minor(column("Replace", (row) => row.advised?.length || null, (count, row) => (count > 2 ? counted(count, "part") : someOf(row.advised)), "whole")),
     TRUST,
   ], { first: 20 }),
 ));

@@ -27,4 +27,12 @@ show(
     numberColumn("Mission type", "mission_type", (type) => type ?? "no profile"),
     numberColumn("Share", "share", observedPercent),
   ])),
+  section("Other settings of the map", "Each pair was tried briefly on a few flights. Lower errors are better.", table("map-tuning", DATA.tuning, [
+    figureColumn("Neighbourhood, in cells", "sigma"),
+    figureColumn("Learning rate", "learning_rate"),
+    figureColumn("Quantisation error", "quantisation_error"),
+    figureColumn("Topographic error", "topographic_error"),
+    yesColumn("Best", "best"),
+    yesColumn("Used", "used"),
+  ], { first: 5 })),
 );

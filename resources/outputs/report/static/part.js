@@ -43,7 +43,7 @@ function usageChart(part, cone, past) {
     band("95% cone", ages, cone.low, cone.high),
     line("projected", ages, cone.mean, 1, { color: BLUE }),
     past && line("so far", past.flights_ago.map((ago) => now - ago), past.added_since.map((added) => cone.mean[0] - added), 0, { color: INK }),
-  ], axis("age in flights"), axis(`Σ ${cone.moment} of ${cone.signal} × hours`), "The best-ranked feature; the forecast also weighs others.");
+  ], axis("age in flights"), axis(`cumulative ${words(cone.moment)} of ${cone.signal}`), "The best-ranked feature; the forecast also weighs others.");
 }
 
 function healthChart(health) {

@@ -23,6 +23,11 @@ const RATE_COLUMNS = [
   { ...column("Two years' trend", "rate"), cell: (row) => trend(row.rates, row) },
 ];
 
+function sensorFault(kind, { gain, bias }) {
+  if (kind === "gain" && known(gain)) return `reads ${figure(gain)} times the truth`;
+  return kind === "offset" && known(bias) ? `reads ${figure(Math.abs(bias))} too ${bias > 0 ? "high" : "low"}` : kind;
+}
+
 function verdict() {
   const over = DATA.part_numbers.filter((row) => row.alert).length;
   if (over) return `${counted(over, "part number is over its", "part numbers are over their")} alert level.`;
@@ -34,6 +39,16 @@ show(
   el("h1", "Reliability"),
   el("p.lead", verdict()),
   section("Findings", null, table("findings", DATA.findings, [PART_NUMBER, column("What stands out", "finding")], { first: 8 })),
+  roguesSection(DATA.rogues),
+  section("Faulty sensors", "Have a sensor checked if its fault goes on. Meanwhile the forecasts use corrected or imputed values.", table("sensors", DATA.sensors, [
+    TAIL,
+    column("Signal", "signal"),
+    column("Fault", "kind", sensorFault),
+    dayColumn("From", "first_flight_at"),
+    column("To", "last_flight_at", (last, fault) => (fault.ongoing ? el("span.flag", "goes on") : day(last)), "whole"),
+    numberColumn("Flights", "flights"),
+    column("Its values were", "action"),
+  ], { first: 5 })),
   section("Part numbers", "The rate is unscheduled removals in 1,000 hours, over the last three months. ▲ marks one above its alert level, which is dashed in the trend.",
     table("part-numbers", DATA.part_numbers, [
       PART_NUMBER,
@@ -46,5 +61,7 @@ show(
       minor(METHOD),
     ]) ?? el("p", "No part is in the register yet.")),
   section("ATA chapters", null, table("chapters", DATA.chapters, [column("Chapter", "ata", undefined, "name"), RATE_COLUMNS])),
-  roguesSection(DATA.rogues),
+  section("Changed flying", "The forecasts for these aircraft follow their flights since the change.", table("mission-changes", DATA.mission_changes, [
+    TAIL, dayColumn("Its mix of missions changed around", "changed_at"), numberColumn("Flights since", "flights_since"),
+  ], { first: 5 })),
 );

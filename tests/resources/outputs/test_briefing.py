@@ -1,0 +1,72 @@
+"""The headline and the actions follow from the plan."""
+
+import pytest
+
+from resources.outputs.report.briefing import read_briefing
+from resources.outputs.report.tables import report_views
+from resources.settings import Settings
+from tests.support.warehouses import TODAY, add_alerts, add_due, fill, quiet_fleet
+
+
+@pytest.fixture(scope="module")
+def quiet():
+    with quiet_fleet() as store:
+        yield store
+
+
+@pytest.fixture
+def store(quiet):
+    quiet.connection.begin()
+    yield quiet
+    quiet.connection.rollback()
+
+
+def briefing_of(store):
+    with report_views(store, Settings()):
+        return read_briefing(store, Settings())
+
+
+def briefed(store):
+    briefing = briefing_of(store)
+    return briefing.headline, [action["verb"] for action in briefing.actions]
+
+
+@pytest.mark.parametrize(
+    ("kind", "columns", "headline", "verbs"),
+    [
+        ("advised", {}, "Replace 3 parts on 2 aircraft", ["Replace"] * 3),
+        ("advised", {"in_stock": "n = 0"}, "Replace 1 part on 1 aircraft", ["Replace", "Order", "Order"]),
+        ("advised", {"in_stock": False}, "3 parts are worth replacing but have no spare", ["Order"] * 3),
+        ("overhaul", {"due_on": f"{TODAY} + 21 + n"}, "1 overhaul or life limit falls due", ["Due"]),
+        ("overhaul", {"due_on": f"{TODAY} + 22"}, "Nothing is worth replacing", []),
+        ("life_limit", {"status": "'past_limit'"}, "3 parts are past their limits", ["Overdue"] * 3),
+    ],
+)
+def test_the_headline_follows_from_the_due_list(store, kind, columns, headline, verbs):
+    add_due(store, 3, kind, **columns)
+    assert briefed(store) == (headline, verbs)
+
+
+def test_an_aircraft_that_stays_over_a_stated_limit_is_not_called_well(store):
+    store.execute("UPDATE replacement_plan SET risk_limit = 0.1, risk_after = if(tail_number = 'T0', 0.3, 0.05)")
+    assert briefed(store) == ("1 aircraft stays over the risk limit of 10%", [])
+
+
+def test_a_long_list_of_advice_hides_no_alert_and_the_greatest_saving_leads(store):
+    add_due(store, 50, "advised", expected_saving="n")
+    add_alerts(store, 1, "warning")
+    briefing = briefing_of(store)
+    assert [action["serial_number"] for action in briefing.actions] == ["S49", "S48", "S47", "S46", "S45", "S0"]
+    assert (briefing.actions[-1]["verb"], briefing.more_actions) == ("Inspect", 45)
+    assert "1 health alert needs a look" in briefing.explanation
+
+
+def test_changes_are_since_the_last_run_that_was_issued(store):
+    day = f"{TODAY} - 2 + n"
+    keys = {"tail_number": "'T1'", "system": "'aircraft'", "as_of": day, "as_of_date": day}
+    fill(store, "system_rul_history", 2, **keys, days_p50="60 - 50 * n", replayed="n = 1")
+    store.execute("UPDATE system_rul SET days_p50 = 9")
+    store.execute(f"UPDATE installations SET installed_at = {TODAY} - 1 WHERE serial_number = 'S2'")
+    briefing = briefing_of(store)
+    assert str(briefing.last_run) == "2025-03-01"
+    assert briefing.changes == ["Trouble is now expected much sooner on T1", "1 part fitted"]
