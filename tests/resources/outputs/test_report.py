@@ -45,7 +45,7 @@ def drawn_charts(page, heading=None):
     for closed in page.locator("details:not([open]) > summary").all():
         closed.click()
         page.locator("details[open] section").first.wait_for()
-    assert page.locator(".chart:has(.trace)").count() == page.locator(".chart").count()
+    assert page.locator(".chart:has(.trace, .hm)").count() == page.locator(".chart").count()
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     return page.locator("figure h3").all_inner_texts()
 
