@@ -2,6 +2,7 @@
 
 It passes if no record is lost, no loss is published unannounced, no issued forecast changes, and the last night has
 the numbers of a clean run. The seed fixes the faults; a kill by the clock falls where it falls.
+Every tenth night and the last forecast in full; the others read, audit, keep and publish, with stand-in forecasts.
 """
 
 import sys
@@ -24,7 +25,7 @@ def main(count: int = 300, seed: int = 0) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         outcomes, breaches, faulty, clean = live_through(Path(scratch), nights, seed, _show)
     faults = Counter(name for night in nights for name in night)
-    print(f"{faults.total()} faults of {len(faults)} kinds. Nights, with two calm ones at the end: {dict(outcomes)}")
+    print(f"{faults.total()} faults of {len(faults)} kinds. Nights, with a calm one at the end: {dict(outcomes)}")
     print(f"Breaches: {len(breaches)}", *breaches, sep="\n")
     assert_same_results(clean, faulty)
     print(f"The last night's {len(clean)} tables equal a clean run's.")

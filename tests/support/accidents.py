@@ -22,13 +22,13 @@ def command(*arguments):
     return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
 
 
-def in_a_process(action, kill_after_seconds=None):
+def in_a_process(action):
     """Returns the exit code of a forked process that does it: what `action` returns, or minus its fatal signal."""
     process = multiprocessing.get_context("fork").Process(target=lambda: sys.exit(action()))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # the other threads are idle pools, which it makes anew
         process.start()
-    process.join(kill_after_seconds or 600)
+    process.join(600)
     process.kill()
     process.join()
     return process.exitcode
@@ -45,6 +45,12 @@ def die_after(patch: pytest.MonkeyPatch, words="", statements=1):
         return result
 
     patch.setattr(Store, "execute", execute_and_die)
+
+
+def die_after_working(cpu_seconds):
+    """The kernel ends this process wherever it then is, as it does with SIGKILL."""
+    signal.signal(signal.SIGPROF, signal.SIG_DFL)
+    signal.setitimer(signal.ITIMER_PROF, cpu_seconds)
 
 
 def fail_on_path(patch, owner, function, ending, code):

@@ -11,8 +11,12 @@ import duckdb
 import numpy as np
 import pytest
 
+from assets.condition.readings import readings
 from assets.publishing import audit
+from assets.publishing.warehouse import warehouse
+from assets.stage import Stage
 from resources.errors import FleetError, NightHeld
+from resources.fleet import open_fleet
 from resources.intake.results import PassingError
 from resources.store.backups import back_up, restore
 from tests.support import accidents
@@ -23,13 +27,39 @@ TAILS, POSITIONS = ("A", "B"), ("L", "R", "C", "D")
 TABLES = ("registers/r.csv", "removals/r.csv", "flight_hours/h.csv", "indicators/i.csv")
 _NAMES_A_RECORDER = 3
 _PUBLISHED, _HELD, _FAILED = 0, 3, 4
-_OUTCOMES = {_PUBLISHED: "published", _HELD: "held", _FAILED: "failed", -signal.SIGKILL: "killed"}
+_OUTCOMES = {
+    _PUBLISHED: "published",
+    _HELD: "held",
+    _FAILED: "failed",
+    -signal.SIGKILL: "killed",
+    -signal.SIGPROF: "killed",
+}
+_NIGHTS_A_WHOLE_RUN = 10
 _RECORDS = {
     "flights": "SELECT tail_number, started_at, round(hours, 3) FROM flights",
     "installations": "SELECT serial_number FROM installations",
     "removals": "SELECT serial_number FROM lives WHERE ended_at IS NOT NULL",
     "readings": "SELECT serial_number, measured_at::DATE FROM readings",
 }
+
+
+def run_without_forecasting(folder, as_of):
+    """Every stage that reads, audits or keeps records. To save time, stand-in rows take the forecasts' place."""
+    with open_fleet(folder, as_of) as fleet, pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Stage, "require_fresh_inputs", lambda *_: None)
+        for stage in [*readings.upstream(), readings]:
+            stage(fleet)
+        fleet.store.execute(
+            """
+            DELETE FROM part_rul; DELETE FROM system_rul; DELETE FROM data_issues;
+            INSERT INTO part_rul BY NAME SELECT part_number, serial_number, as_of, 'age' AS method, hours AS age_hours
+            FROM installations, run WHERE removed_at IS NULL;
+            INSERT INTO system_rul BY NAME SELECT DISTINCT tail_number, as_of FROM installations, run;
+            INSERT INTO data_issues BY NAME SELECT path, line, severity, message FROM inbox.issues
+            """
+        )
+        audit.audit(fleet)
+        warehouse(fleet)
 
 
 class Operator:
@@ -110,7 +140,7 @@ class Faults:
         self._rng, self._folder = operator.rng, operator.folder
         self._table = self._folder / "inbox" / self._rng.choice(TABLES)
         self._store = self._folder / ".state/store.duckdb"
-        self._in_the_run, self._kill_after_seconds, self._as_of = [], None, None
+        self._in_the_run, self._as_of = [], None
 
     def _take_away(self, path):
         away = path.rename(self._folder.parent / "away")
@@ -175,7 +205,7 @@ class Faults:
         self._operator.deliver(str(name), tail, start, hours + 0.5)
 
     def killed_at_a_statement(self):
-        statements = self._rng.integers(1, 500)
+        statements = self._rng.integers(1, 250)
         self._in_the_run.append(lambda: accidents.die_after(self._patch, statements=statements))
 
     def killed_while_keeping(self):
@@ -184,7 +214,8 @@ class Faults:
         self._in_the_run.append(lambda: accidents.die_after(self._patch, words, statements))
 
     def killed_at_any_instant(self):
-        self._kill_after_seconds = self._rng.uniform(0.05, 3)
+        seconds = self._rng.uniform(0.01, 1.5)
+        self._in_the_run.append(lambda: accidents.die_after_working(seconds))
 
     def disk_full(self):
         limit = int(self._rng.integers(1 << 14, 1 << 21))
@@ -214,7 +245,7 @@ class Faults:
 
         self._in_the_run.insert(0, back_up_and_restore)
 
-    def _night(self, notices):
+    def _night(self, notices, whole):
         def notify(folder, event, cause):
             with notices.open("a") as file:
                 print(event, file=file)
@@ -223,16 +254,16 @@ class Faults:
         try:
             for prepare in self._in_the_run:
                 prepare()
-            run_night(self._folder, self._as_of)
+            (run_night if whole else run_without_forecasting)(self._folder, self._as_of)
         except NightHeld:
             return _HELD
         except (FleetError, OSError, duckdb.IOException, duckdb.TransactionException, duckdb.FatalException):
             return _FAILED
         return _PUBLISHED
 
-    def _run(self, notices):
+    def _run(self, notices, whole):
         """Returns how the night ended."""
-        return _OUTCOMES[accidents.in_a_process(lambda: self._night(notices), self._kill_after_seconds)]
+        return _OUTCOMES[accidents.in_a_process(lambda: self._night(notices, whole))]
 
 
 FAULTS = [name for name in vars(Faults) if not name.startswith("_")]
@@ -244,18 +275,18 @@ class Published:
     """What a reader of the warehouse and of history/ sees."""
 
     def __init__(self, folder):
-        with duckdb.connect(str(folder / "warehouse.duckdb"), read_only=True) as warehouse:
-            rows = {name: warehouse.execute(query).fetchall() for name, query in _RECORDS.items()}
+        with duckdb.connect(str(folder / "warehouse.duckdb"), read_only=True) as reader:
+            rows = {name: reader.execute(query).fetchall() for name, query in _RECORDS.items()}
             self.records = {name: set(found) for name, found in rows.items()}
             self.flights = Counter(flight[:2] for flight in rows["flights"])
-            [(self.day, self.nightly)] = warehouse.execute("SELECT as_of_date, nightly FROM run").fetchall()
-            self.warnings = {kind for (kind,) in warehouse.execute("SELECT kind FROM run_warnings").fetchall()}
-            [(self.errors,)] = warehouse.execute("SELECT count(*) FROM data_issues WHERE severity = 'error'").fetchall()
+            [(self.day, self.nightly)] = reader.execute("SELECT as_of_date, nightly FROM run").fetchall()
+            self.warnings = {kind for (kind,) in reader.execute("SELECT kind FROM run_warnings").fetchall()}
+            [(self.errors,)] = reader.execute("SELECT count(*) FROM data_issues WHERE severity = 'error'").fetchall()
             history = "FROM part_rul_history"
             if any(folder.glob("history/part_rul_history/*.parquet")):
                 history += f" UNION BY NAME FROM '{folder}/history/part_rul_history/*.parquet'"
             issued = f"SELECT as_of_date, bit_xor(hash(h)) FROM ({history}) AS h WHERE NOT replayed GROUP BY 1"
-            self.issued = dict(warehouse.execute(issued).fetchall())
+            self.issued = dict(reader.execute(issued).fetchall())
 
 
 def breaches(before, after, operator, notices):
@@ -278,20 +309,23 @@ def breaches(before, after, operator, notices):
 
 
 def live_through(scratch, nights, seed, on_night=lambda *_: None):
-    """`nights` lists each night's faults. Returns how they ended, what was breached, and both fleets' last results."""
+    """`nights` lists each night's faults; a calm one follows them. It, and every tenth before it, forecasts in full.
+
+    Returns how the nights ended, what was breached, and the last results of the fleet and of its twin.
+    """
     operator = Operator(scratch / "fleet", scratch / "twin", np.random.default_rng(seed))
     for _ in range(6):
         operator.next_day()
     run_night(operator.folder)
     last, outcomes, breached = Published(operator.folder), Counter(), []
-    for night, names in enumerate([*nights, [], []]):
+    for night, names in enumerate([*nights, []]):
         operator.next_day()
         (notices := scratch / "notices").write_text("")
         with ExitStack() as mending, pytest.MonkeyPatch.context() as patch:
             faults = Faults(operator, mending, patch)
             for name in names:
                 getattr(faults, name)()
-            outcome = faults._run(notices)
+            outcome = faults._run(notices, whole=(len(nights) - night) % _NIGHTS_A_WHOLE_RUN == 0)
         now, told = Published(operator.folder), notices.read_text().split()
         found = list(breaches(last, now, operator, told))
         if outcome == "held" and "night_held" not in told:
