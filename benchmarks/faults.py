@@ -1,10 +1,11 @@
-"""Nights with random faults, each a real run in a process of its own: `python -m benchmarks.faults [NIGHTS [SEED]]`.
+"""Nights with random faults, real kills among them: `python -m benchmarks.faults [NIGHTS [SEED]]`.
 
 It passes if no record is lost, no loss is published unannounced, no issued forecast changes, and the last night has
 the numbers of a clean run. The seed fixes the faults; a kill by the clock falls where it falls.
 Every tenth night and the last forecast in full; the others read, audit, keep and publish, with stand-in forecasts.
 """
 
+import gc
 import sys
 import tempfile
 from collections import Counter
@@ -21,6 +22,7 @@ def _show(night: int, faults: list[str], outcome: str, breaches: list[str]) -> N
 
 
 def main(count: int = 300, seed: int = 0) -> None:
+    gc.set_threshold(100_000)  # as the command does
     nights = random_nights(count, np.random.default_rng(seed))
     with tempfile.TemporaryDirectory() as scratch:
         outcomes, breaches, faulty, clean = live_through(Path(scratch), nights, seed, _show)

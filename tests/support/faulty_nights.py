@@ -262,7 +262,9 @@ class Faults:
         return _PUBLISHED
 
     def _run(self, notices, whole):
-        """Returns how the night ended."""
+        """Returns how the night ended. One that may kill or limit its process gets its own."""
+        if not self._in_the_run:
+            return _OUTCOMES[self._night(notices, whole)]
         return _OUTCOMES[accidents.in_a_process(lambda: self._night(notices, whole))]
 
 
