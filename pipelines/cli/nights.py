@@ -25,7 +25,7 @@ def run_nightly(fleet: Path, as_of: str | None, accept: bool = False) -> None:
     from pipelines.definitions import NIGHTLY
 
     with progress.on_stderr() as report:
-        published = launch.run_job(fleet, NIGHTLY, report, as_of=as_of, **({"accept": True} if accept else {}))
+        published = launch.run_job(fleet, NIGHTLY, report, as_of=as_of, accept=accept)
     summary.print_run(fleet, published)
 
 

@@ -36,6 +36,7 @@ def _issue_rows(entry: Entry, result: FileResult) -> Iterator[dict[str, Any]]:
     if entry.stale:
         standing = "The flights read from it before" if entry.kind == HUMS else "Its last good rows"
         message = f"{standing} stand, and may be stale: {entry.stale}."
+        message += "" if entry.kind == HUMS else " To withdraw it, take it out of the inbox."
         issues.append({"line": None, "severity": "error", "message": message})
     return (issue | {"path": entry.path, "of_refused_version": entry.stale is not None} for issue in issues)
 

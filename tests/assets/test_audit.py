@@ -28,18 +28,24 @@ def notices(monkeypatch):
     return catch_notices(monkeypatch)
 
 
-def test_a_missing_log_leaves_the_forecasts_standing_flagged_and_announced(fleet, notices):
+def test_an_unmounted_inbox_leaves_the_forecasts_standing_flagged_and_announced(fleet, notices):
     forecasts = "SELECT * EXCLUDE (status, note) FROM part_rul ORDER BY ALL"
     before = table(fleet, forecasts)
     assert before["hours_p50"].notna().all()
     assert warnings_of(fleet) == {}
-    (fleet / "inbox/removals").rename(fleet / "away")
+    (fleet / "inbox").rename(fleet / "away")
+    write(fleet, "fleet.toml", "")
     run_night(fleet)
     assert table(fleet, forecasts).equals(before)
     assert table(fleet, "FROM part_rul")["status"].str.contains("stale_table").all()
-    assert table(fleet, "FROM stale_tables")["path"].tolist() == ["removals/PUMP.csv"]
+    assert table(fleet, "FROM stale_tables")["path"].tolist() == [
+        "registers/PUMP.csv",
+        "registers/r.csv",
+        "removals/PUMP.csv",
+    ]
     assert "removals/PUMP.csv" in table(fleet, "FROM data_issues WHERE severity = 'error'")["path"].tolist()
-    assert notices == [("stale_tables", warnings_of(fleet)["stale_table"])]
+    assert notices == [("stale_tables", " ".join(table(fleet, "FROM run_warnings ORDER BY rank")["message"]))]
+    assert len(table(fleet, "FROM flights")) == 2
 
 
 def test_a_large_loss_is_announced_even_against_a_warehouse_of_the_last_release(fleet, notices):

@@ -4,89 +4,89 @@ import resource
 import shutil
 import signal
 import subprocess
-import sys
 from pathlib import Path
 
-import dagster as dg
 import pytest
 
-from tests.support.fleets import (
-    COMMAND,
-    assert_same_results,
-    fleetlife,
-    rebuilt,
-    results,
-    run_night,
-    table,
-    write_flight,
-)
+from pipelines.home import open_instance
+from tests.support.accidents import command, die_after, exit_code_of, in_a_process, start_process
+from tests.support.faulty_nights import live_through
+from tests.support.fleets import assert_same_results, rebuilt, results, run_night, table, write_flight
+from tests.support.kept_fleet import kept_fleet
 
-_KILLED_AT = """
-import os, pathlib, sys
-from tests.support.fleets import run_night
-from resources.store import Store
-
-execute, words = Store.execute, sys.argv[2]
-def execute_and_die(store, query, parameters=None):
-    result = execute(store, query, parameters)
-    return os.kill(os.getpid(), 9) if words in query else result
-Store.execute = execute_and_die
-run_night(pathlib.Path(sys.argv[1]))
-"""
+pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize(
-    "moment", ["INSERT INTO inbox.moments", "INSERT INTO kept.part_forecasts", "INSERT INTO kept.published"]
-)
-def test_a_run_killed_while_it_writes(tiny, tmp_path, moment):
-    published = (tiny / "warehouse.duckdb").read_bytes()
-    write_flight(tiny, "A", "2024-03-02 10:00", hours=3, name="two")
-    killed = subprocess.run(
-        [sys.executable, "-c", _KILLED_AT, tiny, moment], cwd=Path(__file__).parents[2], check=False
-    )
-    assert killed.returncode == -signal.SIGKILL
-    assert (tiny / "warehouse.duckdb").read_bytes() == published
-    assert "edited copy" not in run_night(tiny)["warehouse"]
-    assert_same_results(rebuilt(tiny, tmp_path / "clean"), results(tiny))
-    assert len(table(tiny, "FROM part_rul_history")) == 2
+def with_a_correction(scratch):
+    """A corrected flight is waiting. The archived one is delivered again, since a clean run needs it."""
+    folder = kept_fleet(scratch)
+    write_flight(folder, "A", "2024-03-01 10:00", name="one")
+    write_flight(folder, "A", "2024-03-02 10:00", hours=3, name="two")
+    return folder
 
 
-def test_two_runs_at_once_recover_from_a_killed_one_which_does_not_stay_started(tiny):
-    expected, published = results(tiny), (tiny / "warehouse.duckdb").read_bytes()
-    killed = subprocess.Popen([*COMMAND, "run", tiny, "--as-of", "2024-03-01"])
-    while not all((tiny / ".state" / name).exists() for name in ("running", "store.duckdb.wal")):
-        with pytest.raises(subprocess.TimeoutExpired):
-            killed.wait(0.05)
-    killed.kill()
-    assert killed.wait() == -signal.SIGKILL
-    assert (tiny / "warehouse.duckdb").read_bytes() == published
-    both = [subprocess.Popen([*COMMAND, "run", tiny]) for _ in range(2)]
-    assert [each.wait() for each in both] == [0, 0]
-    assert_same_results(expected, results(tiny))
-    assert not list(tiny.glob("warehouse-edited*"))
-    with dg.DagsterInstance.from_config(str(tiny / ".state/dagster")) as instance:
+@pytest.fixture
+def fleet(tmp_path):
+    return with_a_correction(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def clean(tmp_path_factory):
+    scratch = tmp_path_factory.mktemp("clean")
+    return rebuilt(with_a_correction(scratch), scratch / "clean")
+
+
+def published(folder):
+    return (folder / "warehouse.duckdb").read_bytes()
+
+
+def killed_after(words, action):
+    def die():
+        die_after(pytest.MonkeyPatch(), words)
+        action()
+
+    return in_a_process(die) == -signal.SIGKILL
+
+
+def test_runs_killed_while_they_write(fleet, clean):
+    before = published(fleet)
+    for moment in ("INSERT INTO inbox.moments", "INSERT INTO kept.part_forecasts", "INSERT INTO kept.published"):
+        assert killed_after(moment, lambda: run_night(fleet))
+        assert published(fleet) == before
+    assert "edited copy" not in run_night(fleet)["warehouse"]
+    assert_same_results(clean, results(fleet))
+    assert len(table(fleet, "FROM part_rul_history")) == 20
+
+
+def test_two_runs_at_once_recover_from_a_killed_one_which_does_not_stay_started(fleet, clean):
+    before = published(fleet)
+    assert killed_after("INSERT INTO inbox.moments", lambda: command("run", fleet, "--as-of", "2024-03-01"))
+    assert published(fleet) == before
+    both = [start_process(lambda: command("run", fleet).exit_code) for _ in range(2)]
+    assert [exit_code_of(process) for process in both] == [0, 0]
+    assert_same_results(clean, results(fleet))
+    assert not list(fleet.glob("warehouse-edited*"))
+    with open_instance(fleet) as instance:
         assert [run.status.value for run in instance.get_runs()] == ["SUCCESS", "SUCCESS", "FAILURE"]
 
 
-def assert_fails_plainly(process, folder, published):
-    assert process.returncode == 1
-    assert "Traceback" not in process.stderr
-    assert (folder / "warehouse.duckdb").read_bytes() == published
+def test_a_few_nights_with_faults_lose_nothing_and_end_in_the_numbers_of_a_clean_run(tmp_path):
+    nights = [["bad_cell", "state_deleted"], ["short_export"], ["half_copied_recording", "killed_at_a_statement"]]
+    outcomes, breaches, faulty, clean = live_through(tmp_path, nights, seed=0)
+    assert (breaches, outcomes["held"]) == ([], 1)
+    assert_same_results(clean, faulty)
 
 
-def test_a_run_that_may_not_write_large_files(tiny, tmp_path):
-    published = (tiny / "warehouse.duckdb").read_bytes()
-    write_flight(tiny, "A", "2024-03-03 10:00")
-    process = subprocess.run(
-        [*COMMAND, "run", tiny],
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1 << 20, 1 << 20)),
-        capture_output=True,
-        text=True,
-        check=False,
-    )
-    assert_fails_plainly(process, tiny, published)
-    run_night(tiny)
-    assert_same_results(rebuilt(tiny, tmp_path / "clean"), results(tiny))
+def test_a_run_that_may_not_write_large_files(fleet, clean):
+    def limited():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1 << 20, 1 << 20))
+        ended = command("run", fleet)
+        return 10 + ended.exit_code  # a traceback would give 1
+
+    before = published(fleet)
+    assert (in_a_process(limited), published(fleet)) == (11, before)
+    run_night(fleet)
+    assert_same_results(clean, results(fleet))
 
 
 @pytest.fixture
@@ -99,12 +99,12 @@ def small_disk(tmp_path):
     subprocess.run(["umount", "--lazy", disk], check=True)
 
 
-def test_a_disk_that_fills_up(tiny, small_disk, tmp_path):
-    folder = Path(shutil.copytree(tiny, small_disk / "fleet"))
-    published = (folder / "warehouse.duckdb").read_bytes()
-    write_flight(folder, "A", "2024-03-03 10:00")
+def test_a_disk_that_fills_up(fleet, small_disk, clean):
+    folder = Path(shutil.copytree(fleet, small_disk / "fleet"))
     (small_disk / "ballast").write_bytes(bytes(shutil.disk_usage(small_disk).free - (2 << 20)))
-    assert_fails_plainly(fleetlife("run", folder), folder, published)
+    failed = command("run", folder)
+    assert (failed.exit_code, published(folder)) == (1, published(fleet))
+    assert "space" in failed.stderr or "disk full" in failed.stderr
     (small_disk / "ballast").unlink()
-    assert fleetlife("run", folder).returncode == 0
-    assert_same_results(rebuilt(folder, tmp_path / "clean"), results(folder))
+    assert command("run", folder).exit_code == 0
+    assert_same_results(clean, results(folder))

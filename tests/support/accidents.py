@@ -22,16 +22,24 @@ def command(*arguments):
     return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
 
 
-def in_a_process(action):
-    """Returns the exit code of a forked process that does it: what `action` returns, or minus its fatal signal."""
+def start_process(action):
+    """A fork of this process that does it, and exits with what it returns."""
     process = multiprocessing.get_context("fork").Process(target=lambda: sys.exit(action()))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # the other threads are idle pools, which it makes anew
         process.start()
+    return process
+
+
+def exit_code_of(process):
+    """Minus the signal, if one ended it."""
     process.join(600)
-    process.kill()
-    process.join()
+    process.terminate()
     return process.exitcode
+
+
+def in_a_process(action):
+    return exit_code_of(start_process(action))
 
 
 def die_after(patch: pytest.MonkeyPatch, words="", statements=1):

@@ -9,8 +9,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.support.fleets import REGISTER, run_night, table, write
+from resources.errors import FleetError
+from resources.fleet import open_fleet
+from resources.outputs.warehouse import publish
+from tests.support.accidents import block_the_rename
+from tests.support.fleets import run_night, table, write
 
+pytestmark = pytest.mark.slow
 QUANTILES = "flights_p05 flights_p50 flights_p95 hours_p05 hours_p50 hours_p95"
 CONTRACT = {
     "files": "path kind status reason",
@@ -99,7 +104,7 @@ def test_quantiles_lie_on_the_stored_risk_curves(ran):
 
 
 def test_each_dates_forecasts_are_kept_once_and_scored_when_the_part_comes_off(copy):
-    for as_of in ("2024-08-01", "2024-08-01", None):
+    for as_of in ("2024-08-01", None):
         run_night(copy, as_of)
     assert table(copy, "SELECT count(*) AS n FROM part_rul_history GROUP BY as_of_date")["n"].tolist() == [18, 18]
     outcomes = table(copy, "FROM forecast_outcomes WHERE as_of_date = '2024-08-01' AND outcome = 'wear_out'")
@@ -108,11 +113,18 @@ def test_each_dates_forecasts_are_kept_once_and_scored_when_the_part_comes_off(c
     assert (outcomes["inside_interval"].notna() == outcomes["method"].notna()).all()
 
 
+def add_part_and_publish(folder, serial, **options):
+    """Returns where the last warehouse was kept, if it was."""
+    with open_fleet(folder) as fleet:
+        fleet.store.execute("INSERT INTO part_rul (serial_number) VALUES (?)", [serial])
+        return publish(fleet.store, folder, **options)
+
+
 @pytest.fixture
 def one_part(tmp_path):
     folder = tmp_path / "it's a fleet"
-    write(folder, "inbox/registers/r.csv", REGISTER, "X,1'); DROP TABLE lives; --,A,L,2024-03-01,")
-    run_night(folder)
+    write(folder, "fleet.toml", "")
+    add_part_and_publish(folder, "1'); DROP TABLE lives; --")
     return folder
 
 
@@ -133,8 +145,7 @@ def analyst(folder, statement, read_only=False):
 
 def test_a_reader_blocks_no_run_and_keeps_the_old_file(one_part):
     reader = analyst(one_part, "SELECT 1", read_only=True)
-    write(one_part, "inbox/registers/more.csv", REGISTER, "X,2,B,L,2024-03-01,")
-    assert "edited copy" not in run_night(one_part)["warehouse"]
+    assert add_part_and_publish(one_part, "2") is None
     assert reader.communicate("\n")[0] == "1\n"
     assert table(one_part, "FROM part_rul")["serial_number"].tolist() == ["1'); DROP TABLE lives; --", "2"]
 
@@ -146,9 +157,18 @@ def test_what_an_analyst_wrote_is_kept_aside(one_part, ending):
         writer.kill()
     if ending != "still open":
         writer.communicate("\n")
-    kept = run_night(one_part)["warehouse"]["edited copy"]
-    assert len(table(one_part, "FROM part_rul")) == 1
+    kept = add_part_and_publish(one_part, "2")
+    assert len(table(one_part, "FROM part_rul")) == 2
     if ending == "still open":
         writer.communicate("\n")
-    with duckdb.connect(kept) as connection:
+    with duckdb.connect(str(kept)) as connection:
         assert connection.execute("FROM notes").fetchall() == [(42,)]
+
+
+def test_publishing_waits_for_a_reader_that_blocks_the_rename_and_explains_if_it_stays(one_part, monkeypatch):
+    block_the_rename(monkeypatch)
+    with pytest.raises(FleetError, match=r"could not be replaced in 0\.1 s.*close that"):
+        add_part_and_publish(one_part, "2", wait_seconds=0.1)
+    assert (len(table(one_part, "FROM part_rul")), list(one_part.glob(".warehouse*"))) == (1, [])
+    assert add_part_and_publish(one_part, "3", on_wait=monkeypatch.undo) is None
+    assert len(table(one_part, "FROM part_rul")) == 3

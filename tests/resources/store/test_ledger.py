@@ -2,68 +2,61 @@
 
 import os
 import shutil
+from dataclasses import replace
 
 import pytest
 
+from assets.inbox import hums_recordings, stray_files
+from resources.fleet import open_fleet
+from resources.settings import load_settings
 from tests.support.fleets import REGISTER, assert_same_results, rebuilt, results, run_night, table, write, write_flight
+
+pytestmark = pytest.mark.slow
+FLIGHTS = "SELECT path, hours, present FROM inbox.recordings JOIN inbox.files USING (path) ORDER BY started_at"
 
 
 @pytest.fixture
 def fleet(tmp_path):
-    write(tmp_path, "inbox/registers/r.csv", REGISTER, "X,1,A,L,2024-03-01,")
     write_flight(tmp_path, "A", "2024-03-01 10:00", name="one")
     write_flight(tmp_path, "A", "2024-03-02 10:00", name="two")
-    run_night(tmp_path)
-    return tmp_path
+    with open_fleet(tmp_path, in_memory=True) as opened:
+        hums_recordings(opened)
+        yield opened
 
 
 def test_nothing_is_read_twice_and_a_touched_file_is_only_hashed(fleet):
-    os.utime(fleet / "inbox/hums/A/one.csv", (1, 1))
-    assert run_night(fleet)["hums_recordings"] == {"files": 2}
-    assert len(table(fleet, "FROM flights")) == 2
+    os.utime(fleet.folder / "inbox/hums/A/one.csv", (1, 1))
+    assert hums_recordings(fleet) == {"files": 2}
+    assert len(fleet.store.rows(FLIGHTS)) == 2
 
 
 def test_late_corrected_and_moved_files(fleet):
-    write_flight(fleet, "A", "2023-01-01 10:00", name="late")
-    write_flight(fleet, "A", "2024-03-01 10:00", hours=2, name="one")
-    (fleet / "inbox/hums/B").mkdir()
-    (fleet / "inbox/hums/A/two.csv").rename(fleet / "inbox/hums/B/two.csv")
-    run_night(fleet)
-    rows = table(fleet, "SELECT path, hours FROM flights ORDER BY started_at").to_numpy().tolist()
-    assert rows == [["hums/A/late.csv", 1], ["hums/A/one.csv", 2], ["hums/B/two.csv", 1]]
+    write_flight(fleet.folder, "A", "2023-01-01 10:00", name="late")
+    write_flight(fleet.folder, "A", "2024-03-01 10:00", hours=2, name="one")
+    (fleet.folder / "inbox/hums/B").mkdir()
+    (fleet.folder / "inbox/hums/A/two.csv").rename(fleet.folder / "inbox/hums/B/two.csv")
+    hums_recordings(fleet)
+    rows = [(path, hours) for path, hours, _ in fleet.store.rows(FLIGHTS)]
+    assert rows == [("hums/A/late.csv", 1), ("hums/A/one.csv", 2), ("hums/B/two.csv", 1)]
 
 
 def test_an_archived_flight_stays_and_an_emptied_file_withdraws_it(fleet):
-    (fleet / "inbox/hums/A/one.csv").unlink()
-    (fleet / "inbox/hums/A/two.csv").write_text("")
-    run_night(fleet)
-    assert table(fleet, "SELECT path, present FROM flights JOIN files USING (path)").to_numpy().tolist() == [
-        ["hums/A/one.csv", False]
-    ]
-
-
-def test_an_unmounted_inbox_erases_nothing_but_a_table_taken_away_is_withdrawn(fleet):
-    before = results(fleet)
-    (fleet / "inbox").rename(fleet / "away")
-    write(fleet, "fleet.toml", "")
-    run_night(fleet)
-    assert_same_results(before, results(fleet))
-    (fleet / "away").rename(fleet / "inbox")
-    (fleet / "inbox/registers/r.csv").unlink()
-    run_night(fleet)
-    assert table(fleet, "FROM part_rul").empty
+    (fleet.folder / "inbox/hums/A/one.csv").unlink()
+    (fleet.folder / "inbox/hums/A/two.csv").write_text("")
+    hums_recordings(fleet)
+    assert fleet.store.rows(FLIGHTS) == [("hums/A/one.csv", 1, False)]
 
 
 def test_changed_reading_settings_read_the_files_again(fleet):
-    write(fleet, "fleet.toml", "[hums.derived]", 'double = "2 * load"')
-    assert run_night(fleet)["hums_recordings"]["newly loaded"] == 2
-    assert table(fleet, "SELECT mean FROM flight_moments WHERE signal = 'double'")["mean"].tolist() == [4, 4]
+    write(fleet.folder, "fleet.toml", "[hums.derived]", 'double = "2 * load"')
+    assert hums_recordings(replace(fleet, settings=load_settings(fleet.folder)))["newly loaded"] == 2
+    assert fleet.store.column("SELECT mean FROM inbox.moments WHERE signal = 'double'") == [4, 4]
 
 
 def test_a_misplaced_file_is_listed(fleet):
-    write(fleet, "inbox/register.csv", REGISTER)
-    run_night(fleet)
-    assert table(fleet, "SELECT status FROM files WHERE path = 'register.csv'")["status"].item() == "skipped"
+    write(fleet.folder, "inbox/register.csv", REGISTER)
+    stray_files(fleet)
+    assert fleet.store.value("SELECT status FROM inbox.files WHERE path = 'register.csv'") == "skipped"
 
 
 def test_files_arriving_in_any_order_give_the_numbers_of_one_run(ran, tmp_path, rng):
