@@ -24,7 +24,10 @@ def _start_run(fleet: Fleet) -> datetime:
     """Write the table `run`, and give the moment that the run is as of."""
     store, settings = fleet.store, fleet.settings
     now = datetime.now(UTC).replace(tzinfo=None, microsecond=0)
-    store.execute("SET VARIABLE believed_until = ?", [max(now + _CLOCK_MARGIN, fleet.as_of or now)])
+    believed_until = max(now + _CLOCK_MARGIN, fleet.as_of or now)
+    if not fleet.as_of:
+        believed_until = store.value(sql.text("reads/before_stray_days"), {"latest": believed_until}) or believed_until
+    store.execute("SET VARIABLE believed_until = ?", [believed_until])
     [(_, newest)] = store.rows(sql.text("reads/record_span"))
     as_of = fleet.as_of or newest or now
     run = {

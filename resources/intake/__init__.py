@@ -51,10 +51,12 @@ def _read_plain(source: Source) -> FileResult:
 
 def _merged(members: list[tuple[str, FileResult]], kind: str) -> FileResult:
     """An archive's flights stand without its bad members. Its tables stand or fall together."""
-    issues = [replace(each, message=f"in {name}: {each.message}") for name, result in members for each in result.issues]
+    issues = [
+        replace(issue, message=f"in {name}: {issue.message}") for name, result in members for issue in result.issues
+    ]
     loaded = [result for _, result in members if result.status == "loaded"]
     if any(result.status == "rejected" for _, result in members) and not (loaded and kind == "hums"):
-        return _rejected(Unreadable.of([each for each in issues if each.severity == "error"]))
+        return _rejected(Unreadable.of([issue for issue in issues if issue.severity == "error"]))
     if not loaded:
         return FileResult("skipped", members[0][1].reason if len(members) == 1 else "the archive holds no records")
     flights = [flight for result in loaded for flight in result.flights]

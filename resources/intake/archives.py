@@ -48,8 +48,10 @@ class Expansion:
                 yield from self.files(inner, path.with_suffix("") if path.suffix.lower() == ".gz" else path, depth + 1)
                 return
             archive = zipfile.ZipFile(io.BytesIO(data))
-            members = sorted((each for each in archive.infolist() if not each.is_dir()), key=lambda each: each.filename)
-            self._spend(sum(each.file_size for each in members), len(members))
+            members = sorted(
+                (member for member in archive.infolist() if not member.is_dir()), key=lambda member: member.filename
+            )
+            self._spend(sum(member.file_size for member in members), len(members))
             if _WORKBOOK_PARTS.intersection(archive.namelist()):
                 yield path, data
                 return

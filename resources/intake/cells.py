@@ -60,6 +60,8 @@ def read_names(rows: ReadRows, column: Column) -> None:
     sheet, place = rows.sheet, rows.layout.places[column.name]
     written, at = distinct(sheet.text(place))
     names = tidy_names(written)
+    if column.name == "position":
+        names = pc.utf8_rtrim(names, ".")
     is_blank = matches(names, _NO_NAME)
     if column.holds is Holds.SERIAL:
         is_none = matches(names, _NO_SERIAL) & ~is_blank

@@ -50,7 +50,7 @@ class ColumnFinder:
             return [(stated, False, -1)]
         if found := whole or self._known.get(fold(without_brackets(header))):
             return [(name, False, rank) for name, rank in found]
-        if not header[-1].isalpha() and header[-1] not in ".)]":
+        if not header[-1:].isalpha() and not header.endswith((".", ")", "]")):
             return []
         loose = [(name, Holds.HOURS) for name in names_for_hours(header)]
         loose += [(name, holds) for name in names_for_dates(header) for holds in (Holds.MOMENT, Holds.DAY, Holds.NAME)]

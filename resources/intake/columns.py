@@ -1,6 +1,7 @@
 """What a column of a table is, and the columns that several kinds of table share."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
@@ -52,7 +53,7 @@ class Column:
 
     def word_for(self, cell: str) -> str | None:
         """Which of `words` a cell spells, whatever its case and punctuation."""
-        letters = re.sub(r"[\W_]+", "", cell.casefold())
+        letters = re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", cell).casefold())
         return next((word for word, pattern in self.words.items() if re.fullmatch(pattern, letters)), None)
 
     def needed(self) -> "Column":

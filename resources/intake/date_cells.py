@@ -1,13 +1,14 @@
 """Reading a table's dates, and leaving out those that cannot be true."""
 
 import re
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fleetlife.arrays import Bools
+from fleetlife.arrays import Bools, Ints
 from resources.intake.cells import IS_ERROR, SPREADSHEET_ERROR, distinct, refuse
 from resources.intake.column_units import is_in_utc
 from resources.intake.columns import Column, Holds
@@ -54,13 +55,33 @@ def _text(rows: ReadRows, column: Column) -> tuple[pa.Array, str]:
     return cells, header
 
 
-def _plain_iso(cells: pa.Array) -> Moments | None:
-    is_filled = pc.not_equal(cells, "").to_numpy(False)
-    if (filled := iso_moments(cells.filter(is_filled))) is None:
-        return None
-    moments = np.full(len(cells), np.datetime64("NaT", "us"))
-    moments[is_filled] = filled
-    return moments
+@dataclass(frozen=True)
+class DateCells:
+    """One column of dates, on its way to being read."""
+
+    column: Column
+    header: str
+    texts: pa.Array  # each different cell once
+    at: Ints  # each row's place among them
+    iso: Moments | None  # the rows' dates, if all are plain ISO 8601
+    written: Written | None  # if they are not
+
+    @classmethod
+    def of(cls, rows: ReadRows, column: Column) -> "DateCells":
+        cells, header = _text(rows, column)
+        texts, at = distinct(cells)
+        is_filled = pc.not_equal(texts, "").to_numpy(False)
+        if (filled := iso_moments(texts.filter(is_filled))) is None:
+            return cls(column, header, texts, at, None, Written.of(texts).take(at))
+        iso = np.full(len(texts), np.datetime64("NaT", "us"))
+        iso[is_filled] = filled
+        return cls(column, header, texts, at, iso[at], None)
+
+    def match(self, pattern: str) -> Bools:
+        return matches(self.texts, pattern)[self.at]
+
+    def wall_clock(self, order: str) -> Moments:
+        return self.written.wall_clock(order) if self.written else np.asarray(self.iso)
 
 
 def read_dates(rows: ReadRows) -> None:
@@ -68,50 +89,49 @@ def read_dates(rows: ReadRows) -> None:
     places = rows.layout.places
     if "time_of_day" in places and not _is_clock(rows.sheet.text(places["time_of_day"])):
         del places["time_of_day"]
-    columns = [column for column in rows.layout.columns if column.holds.is_date]
-    texts = {column.name: _text(rows, column) for column in columns}
-    iso = {name: _plain_iso(cells) for name, (cells, _) in texts.items()}
-    cells = {name: distinct(text) for name, (text, _) in texts.items()}
-    written = {name: Written.of(cells[name][0]).take(cells[name][1]) for name in texts if iso[name] is None}
-    by_place = {places[name]: column for name, column in written.items()}
-    order = date_order(rows.source, rows.sheet, by_place, day_in_name(rows.source.path.name))
-    wall_clocks = {name: written[name].wall_clock(order) if name in written else iso[name] for name in texts}
-    for column in columns:
-        name, moments = column.name, wall_clocks[column.name]
-        assert moments is not None
-        is_placeholder = matches(cells[name][0], _PLACEHOLDER)[cells[name][1]] & np.isnat(moments)
-        is_placeholder |= (moments < _EARLIEST) | np.isin(moments.astype("M8[D]"), _NEVER)
-        if column.required:
-            is_placeholder |= _at_a_lonely_epoch(rows, moments, list(wall_clocks.values()))
-        offset = written[name].offset if name in written else np.full(len(moments), np.nan)
-        zone = "UTC" if is_in_utc(texts[name][1]) else rows.source.options.timezone
-        values = (
-            moments.astype("M8[D]").astype("M8[us]") if column.holds is Holds.DAY else to_utc(moments, offset, zone)
-        )
-        rows.values[name] = pd.Series(values).mask(is_placeholder)
-        has_order = name in written and (order == ORDINAL or matches(cells[name][0], r"^\d\d?[-/. ]\d").any())
-        rows.read_as[name] = ", ".join([*[_ORDERS[order]] * bool(has_order), *[zone] * (column.holds is Holds.MOMENT)])
-        _refuse_unread(rows, column, *cells[name], np.isnat(moments), is_placeholder)
-        if rows.source.kind in _DENSE_KINDS and name != "ended_at":
-            _leave_out_strays(rows, name)
+    columns = [DateCells.of(rows, column) for column in rows.layout.columns if column.holds.is_date]
+    written = {places[cells.column.name]: cells.written for cells in columns if cells.written}
+    order = date_order(rows.source, rows.sheet, written, day_in_name(rows.source.path.name))
+    wall_clocks = [cells.wall_clock(order) for cells in columns]
+    for cells, moments in zip(columns, wall_clocks, strict=True):
+        is_placeholder = (cells.match(_PLACEHOLDER) & np.isnat(moments)) | (moments < _EARLIEST)
+        is_placeholder |= np.isin(moments.astype("M8[D]"), _NEVER)
+        if cells.column.required:
+            is_placeholder |= _at_a_lonely_epoch(rows, moments, wall_clocks)
+        _keep(rows, cells, np.where(is_placeholder, np.datetime64("NaT"), moments), order)
+        _refuse_unread(rows, cells, np.isnat(moments), is_placeholder)
+        if rows.source.kind in _DENSE_KINDS and cells.column.name != "ended_at":
+            _leave_out_strays(rows, cells.column.name)
 
 
-def _refuse_unread(
-    rows: ReadRows, column: Column, cells: pa.Array, at: np.ndarray, unread: Bools, placeholder: Bools
-) -> None:
-    if column.required or rows.source.kind == "usage":
-        rows.leave_out(
-            placeholder, column.name, "stands for an unknown date; enter the real one, or your best estimate"
-        )
-    is_blank = matches(cells, NOTHING)[at] | placeholder
-    if not column.required:
-        is_blank |= matches(cells, _STILL_ON)[at]
-    refuse(rows, column, matches(cells, SPREADSHEET_ERROR)[at], IS_ERROR)
+def _keep(rows: ReadRows, cells: DateCells, wall_clock: Moments, order: str) -> None:
+    """Note the column's values, a day as written and a moment in UTC, and how they were read."""
+    name, notes = cells.column.name, []
+    if cells.written and (order == ORDINAL or matches(cells.texts, r"^\d\d?[-/. ]\d").any()):
+        notes.append(_ORDERS[order])
+    if cells.column.holds is Holds.DAY:
+        values = wall_clock.astype("M8[D]").astype("M8[us]")
+    else:
+        zone = "UTC" if is_in_utc(cells.header) else rows.source.options.timezone
+        values = to_utc(wall_clock, cells.written.offset if cells.written else np.full(len(wall_clock), np.nan), zone)
+        notes.append(zone)
+    rows.values[name], rows.read_as[name] = pd.Series(values), ", ".join(notes)
+
+
+def _refuse_unread(rows: ReadRows, cells: DateCells, is_unread: Bools, is_placeholder: Bools) -> None:
+    column = cells.column
+    is_blank = cells.match(NOTHING) | is_placeholder
+    if column.required:
+        cause = "stands for an unknown date; enter the real one, or your best estimate"
+        rows.leave_out(is_placeholder, column.name, cause)
+    else:
+        is_blank |= cells.match(_STILL_ON)
+    refuse(rows, column, cells.match(SPREADSHEET_ERROR), IS_ERROR)
     cause = "is no date, or orders day and month unlike the other rows; write it as 2024-03-31"
-    refuse(rows, column, unread & ~is_blank, cause)
+    refuse(rows, column, is_unread & ~is_blank, cause)
 
 
-def _at_a_lonely_epoch(rows: ReadRows, moments: Moments, columns: list) -> Bools:
+def _at_a_lonely_epoch(rows: ReadRows, moments: Moments, columns: list[Moments]) -> Bools:
     """Rows dated at an epoch, years from every other date of the table. Stated hours make the date matter little."""
     days = moments.astype("M8[D]")
     is_lonely = np.zeros(len(days), dtype=bool)

@@ -14,7 +14,7 @@ MOST_A_DAY = {"hours": 24, "flights": 200}
 _SHORTEST_PERIOD_DAYS = 5  # rows as far apart as this, time after time, may be totals of a week or a month
 _LONE_PERIOD_DAYS = 31
 _FAR_ABOVE_USUAL = 10
-_MOSTLY = 0.8
+_MOSTLY, _LEAST_LIKELY_STEPS = 0.8, 0.6
 _LEAST_RISES, _SUSPECT_RISES = 4, 10
 
 
@@ -36,7 +36,7 @@ class Trend:
         usual = log["value"][period > 1].median()
         limit = np.minimum(most_a_day * period, np.fmax(most_a_day, _FAR_ABOVE_USUAL * usual))
         reach = most_a_day * gap.clip(lower=1)
-        is_new_meter = (step < 0) & (log["value"] <= reach) & (log["value"] - step > 10 * most_a_day)
+        is_new_meter = (step < 0) & (log["value"] <= reach) & (log["value"] - step > _FAR_ABOVE_USUAL * most_a_day)
         return cls(log["value"] > limit, step.dropna(), (step.between(0, reach) | is_new_meter)[step.notna()])
 
     @property
@@ -49,18 +49,16 @@ class Trend:
             return bool(self.is_impossible.mean() > 0.5)
         keeps_rising = self.rises >= max(_LEAST_RISES, _MOSTLY * len(self.steps))
         is_too_large = self.is_impossible.mean() >= 0.5 or (keeps_rising and self.is_impossible.any())
-        return bool(is_too_large and self.rises and self.is_likely_step.mean() >= _MOSTLY - 0.2)
+        return bool(is_too_large and self.rises and self.is_likely_step.mean() >= _LEAST_LIKELY_STEPS)
 
 
 def _period_days(gap: pd.Series, tail: pd.Series) -> pd.Series:
     """The days that each row may cover, from the days since the aircraft's row before."""
     earlier, later = gap.groupby(tail).shift(1), gap.groupby(tail).shift(-1)
-    is_long = [~(days < _SHORTEST_PERIOD_DAYS) for days in (earlier, gap, later)]
-    is_period = (
-        is_long[1]
-        & (is_long[2] | (is_long[0] & earlier.notna()))
-        & ((gap.notna() & earlier.isna()) | is_long[0] | later.notna())
-    )
+    # The first row has no gap before it, and the last none after.
+    follows_long_gap, precedes_long_gap = ~(gap < _SHORTEST_PERIOD_DAYS), ~(later < _SHORTEST_PERIOD_DAYS)
+    is_amid_long_gaps = precedes_long_gap & (later.notna() | earlier.isna())
+    is_period = follows_long_gap & (is_amid_long_gaps | (earlier >= _SHORTEST_PERIOD_DAYS))
     return np.fmax(gap, later).fillna(_LONE_PERIOD_DAYS).where(is_period, 1)
 
 

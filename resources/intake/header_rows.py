@@ -66,7 +66,8 @@ def headed_sheet(rows: list[list[str]], lines: Sequence[int], score: HeaderScore
         if 0 <= upper < len(rows) - 1 and not _has_data(rows[upper + 1]):
             grouped = _grouped(rows[upper], rows[upper + 1], score)
             is_title = sum(map(bool, rows[upper])) < 2
-            if grouped and score(grouped) >= points + is_title:
+            is_over_units = upper == at and _with_units(header, rows[at + 1], score) is not None
+            if grouped and score(grouped) >= points + (is_title or is_over_units):
                 header, first, last = grouped, upper, upper + 1
                 break
     if last + 1 < len(rows) and (with_units := _with_units(header, rows[last + 1], score)):

@@ -5,8 +5,6 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
-from resources.intake.results import Unreadable
-
 _UNIT = re.compile(r"\s*[(\[][^)\]]*[)\]]\s*$")
 
 
@@ -24,7 +22,7 @@ def without_unit(header: str) -> str:
 
 def aliases(*names: str) -> tuple[str, ...]:
     """Folded names, the surest first."""
-    return tuple(fold(name) for each in names for name in each.split(", "))
+    return tuple(fold(name) for listed in names for name in listed.split(", "))
 
 
 TAIL = aliases(
@@ -44,21 +42,11 @@ def locate(
 ) -> dict[str, list[int]]:
     """The columns that could be each wanted one, the surest first. A header stated in the settings is the only one."""
     found = {
-        name: [n for n, each in enumerate(header) if text and fold(each) == fold(text)] for name, text in stated.items()
+        name: [n for n, cell in enumerate(header) if text and fold(cell) == fold(text)] for name, text in stated.items()
     }
     taken = {n for columns in found.values() for n in columns}
     for name, names in wanted.items():
         if not found.get(name):
-            ranks = ((rank_of(each, names), n) for n, each in enumerate(header) if n not in taken)
+            ranks = ((rank_of(cell, names), n) for n, cell in enumerate(header) if n not in taken)
             found[name] = [n for _, n in sorted((rank, n) for rank, n in ranks if rank is not None)]
     return {name: columns for name, columns in found.items() if columns}
-
-
-def only(name: str, columns: list[int], header: Sequence[str], kind: str, line: int) -> int:
-    """The one column for `name`: alone, or alone in bearing its canonical name."""
-    exact = [n for n in columns if fold(header[n]) == fold(name)]
-    if len(columns) > 1 and len(exact) != 1:
-        one, other = (header[n] for n in columns[:2])
-        fix = "rename one" if fold(one) == fold(other) else f'set {name} = "{one}" under [{kind}.columns]'
-        raise Unreadable(f"columns {one!r} and {other!r} could both be {name}; {fix}", line)
-    return (exact or columns)[0]

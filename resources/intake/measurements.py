@@ -18,6 +18,7 @@ from resources.intake.source import Source
 _SAMPLE = re.compile(r"(?i)(?:s|t|sample)?[ _=]?(\d+(?:[.,]\d+)?(?:e-?\d+)?)")
 _NOT_INDICATORS = (*TAIL, *aliases("position, pos, line, row, index, id, work order"))
 _NOT_MEASURES = (*_NOT_INDICATORS, *aliases("flight, flight no, flight id, flt no, leg, sortie no, log no, unnamed 0"))
+_NOT_ATTRIBUTES = aliases("remark, remarks, note, notes, comment, comments")
 _INDICATOR_NAMES = aliases("indicator, parameter, sensor, signal, metric, measurement, channel, name")
 _LARGEST_READING = 1e30
 
@@ -131,7 +132,7 @@ def measures(rows: ReadRows) -> pa.MapArray:
 
 def attributes(rows: ReadRows) -> pa.MapArray:
     """Each kept row's other cells, as text, under their headers in lower case with underscores."""
-    columns = _other_columns(rows)
+    columns = _other_columns(rows, _NOT_ATTRIBUTES)
     names = [indicator_key(name).lower() for name in _names_once(rows, columns, "attribute")]
     texts = [tidy_names(rows.sheet.text(place).filter(rows.kept)) for place in columns]
     cells = pa.concat_arrays([pa.array([], pa.string()), *texts])

@@ -55,8 +55,8 @@ def decimal_mark(source: Source, sheet: Sheet, columns: Iterable[int]) -> str:
     if stated := source.setting("decimal"):
         return stated
     doubtful = {",": None, ";": _either_way(".,")}.get(sheet.delimiter or "", _either_way(","))
-    for column, each in cells.items():
-        if doubtful and (rows := np.flatnonzero(matches(each, doubtful))).size:
+    for column, texts in cells.items():
+        if doubtful and (rows := np.flatnonzero(matches(texts, doubtful))).size:
             cause = 'could have a decimal or a thousands mark; set decimal = "," or decimal = "." in fleet.toml'
             raise Unreadable.of([sheet.fault(rows[0], column, cause)])
     return "."

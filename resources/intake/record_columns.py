@@ -185,7 +185,12 @@ REGISTER = (
     Column("aircraft_flights_off", Holds.COUNT, paired(f"{_AIRCRAFT_FLIGHTS}, cycles", _OFF)),
     Column("aircraft_hours_now", Holds.HOURS, paired(_AIRCRAFT_HOURS, _NOW)),
     Column("aircraft_flights_now", Holds.COUNT, paired(_AIRCRAFT_FLIGHTS, _NOW)),
-    *(replace(column, hint=None) for column in _WHY_IT_CAME_OFF),
+    Column("status", Holds.WORD, aliases("state"), words={"removed": "removed|off", "other": ".*"}),
+    # In a register, a bare `Code` is seldom a failure's.
+    *(
+        replace(column, hint=None, other_names=tuple(name for name in column.other_names if name != "code"))
+        for column in _WHY_IT_CAME_OFF
+    ),
 )
 
 _AIRCRAFT_TOTALS = (

@@ -32,7 +32,9 @@ class Sheet:
     def rows(self, kept: Bools) -> "Sheet":
         if kept.all():
             return self
-        return replace(self, columns={n: each.filter(kept) for n, each in self.columns.items()}, lines=self.lines[kept])
+        return replace(
+            self, columns={n: cells.filter(kept) for n, cells in self.columns.items()}, lines=self.lines[kept]
+        )
 
     def text(self, column: int) -> pa.Array:
         cells = self.columns[column]
@@ -81,7 +83,7 @@ def from_rows(rows: list[list[str]], lines: Sequence[int], at: int, *, pad: bool
             kept.append(row[:width] + [""] * (width - len(row)))
             kept_lines.append(line)
     cells = list(zip(*kept, strict=True)) or [()] * width
-    columns = {n: pa.array(each, pa.string()) for n, each in enumerate(cells)}
+    columns = {n: pa.array(column, pa.string()) for n, column in enumerate(cells)}
     return Sheet(
         header, lines[at], columns, np.array(kept_lines, dtype=int), rows[:at], ragged, ragged_rows=ragged_rows
     )

@@ -74,13 +74,10 @@ class LayoutFinder:
             return False
         dates = {fold(without_brackets(sheet.header[match.place])) for match in found["changed_at"]}
         has_on, has_off = ({f"part_number_{side}", f"serial_number_{side}"} & found.keys() for side in ("on", "off"))
-        has_both_ends = bool(dates.intersection(INSTALL_DATES) and dates.intersection(REMOVAL_DATES))
         if has_on and has_off:
             return True
-        if (
-            not has_both_ends
-            and _action_place(changes, sheet, {match.place for match in found.get("action", [])}) is not None
-        ):
+        actions = {match.place for match in found.get("action", [])}
+        if dates.isdisjoint(INSTALL_DATES) and _action_place(changes, sheet, actions) is not None:
             return True
         if found["changed_at"][0].rank < 0:
             return True

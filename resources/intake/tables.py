@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from resources.intake import cells, flying_rows, measurements, record_rows
+from resources.intake import cells, change_rows, flying_rows, measurements, record_rows
 from resources.intake.columns import Holds
 from resources.intake.date_cells import read_dates
 from resources.intake.header_rows import headed_sheet
@@ -148,7 +148,7 @@ def _columns_read(rows: ReadRows) -> pa.Table:
 
 def _read_sheet(source: Source, layout: Layout) -> FileResult:
     rows = _read_cells(source, layout)
-    shape = record_rows.change_tables if layout.is_change_log else _SHAPES.get(source.kind, _plain_tables)
+    shape = change_rows.change_tables if layout.is_change_log else _SHAPES.get(source.kind, _plain_tables)
     tables = shape(rows)
     errors = rows.verdict()
     has_rows = any(table.num_rows for table in tables.values())

@@ -52,8 +52,8 @@ def read_training_set(data: bytes, name: str, options: IntakeOptions) -> Trainin
         raise Unreadable("there is no header with the column failed", 1)
     if sheet.ragged:
         raise Unreadable.of(sheet.ragged)
-    verdict, samples = next(n for n, each in enumerate(sheet.header) if fold(each) in _VERDICT), sample_columns(sheet)
-    columns = [n for n, each in enumerate(sheet.header) if each and n != verdict and fold(each) not in _NOT_FAULTS]
+    verdict, samples = next(n for n, name in enumerate(sheet.header) if fold(name) in _VERDICT), sample_columns(sheet)
+    columns = [n for n, name in enumerate(sheet.header) if name and n != verdict and fold(name) not in _NOT_FAULTS]
     values = numeric_columns(source, sheet, columns)
     faults = sorted(values.keys() - set(samples))  # a column of text is a remark
     if len(samples) < 2 or not faults:

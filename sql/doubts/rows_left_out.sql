@@ -3,6 +3,7 @@ WITH faulty AS (
     SELECT path, part_number, serial_number, tail_number, dated FROM inbox.left_out
     WHERE dated IS NULL OR dated <= (SELECT as_of FROM run) OR split_part(path, '/', 1) NOT IN ('registers', 'removals')
     UNION SELECT path, part_number, serial_number, tail_number, NULL FROM work.future_rows
+    UNION SELECT path, NULL, NULL, tail_number, NULL FROM work.early_recordings
     UNION SELECT path, NULL, NULL, tail_number, date FROM work.stated_days WHERE is_impossible
     UNION SELECT path, NULL, NULL, tail_number, date FROM work.meter_readings WHERE is_needed AND verdict = 'jump'
     UNION SELECT path, part_number, serial_number, NULL, NULL FROM work.register WHERE impossible_flying = 'left out'

@@ -1,10 +1,19 @@
+-- A few recordings that lie years before all the others are from a clock that was not set, or has rolled over.
+CREATE OR REPLACE TABLE work.early_recordings AS
+WITH spaced AS (
+    SELECT path, segment, tail_number, started_at, cume_dist() OVER in_turn AS share,
+        days_between(started_at, lead(started_at) OVER in_turn) AS days_to_next
+    FROM inbox.recordings WHERE started_at <= (SELECT as_of FROM run) WINDOW in_turn AS (ORDER BY started_at)
+)
+FROM spaced WHERE started_at <= (SELECT max(started_at) FROM spaced WHERE share <= 0.2 AND days_to_next > 5 * 365);
+
 -- Recordings become flights. Of two that mostly overlap, one that is archived, or else the shorter, is a duplicate.
 -- One that starts as another ends continues it.
 CREATE OR REPLACE TABLE work.recordings AS
 WITH seen AS (
     SELECT r.* REPLACE (tail_at(r.tail_number, r.started_at) AS tail_number),
         row_number() OVER (ORDER BY f.present DESC, r.ended_at - r.started_at DESC, r.path, r.segment) AS preference
-    FROM inbox.recordings AS r JOIN inbox.files AS f USING (path)
+    FROM inbox.recordings AS r JOIN inbox.files AS f USING (path) ANTI JOIN work.early_recordings USING (path, segment)
     WHERE r.started_at <= (SELECT as_of FROM run) AND r.ended_at <= getvariable('believed_until')
 ), spaced AS (
     SELECT *, started_at >= max(ended_at) OVER (

@@ -70,7 +70,7 @@ WITH endings AS (
     SELECT *, coalesce(hours_flown * share, if(hours_by_totals >= 0, hours_by_totals, NULL)) AS hours,
         coalesce(flights_flown * share, if(flights_by_totals >= 0, flights_by_totals, NULL)) AS flights,
         -- An open installation's total is of the day of the export, which may be as late as today.
-        1 + greatest(days_between(installed_at, coalesce(listed_end, getvariable('believed_until'))), 0) AS most_days,
+        1 + greatest(days_between(installed_at, coalesce(listed_end, greatest(as_of, timezone('UTC', now())))), 0) AS most_days,
         coalesce(coalesce(hours_flown, hours) > 24 * most_days OR coalesce(flights_flown, flights) > 200 * most_days, false) AS is_impossible
     FROM ended
 ), nominal_files AS (

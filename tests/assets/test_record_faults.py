@@ -185,6 +185,18 @@ def test_the_future_is_set_aside_in_every_kind_of_input(store):
     assert store.rows("SELECT tail_number FROM work.events") == [("CLEAN",)]
 
 
+def test_a_clock_that_is_years_out_does_not_move_the_fleet(tmp_path):
+    write(tmp_path, "inbox/registers/r.csv", REGISTER, "P,1,A,L,1999-01-01,")
+    write(tmp_path, "inbox/flight_hours/h.csv", "tail_number,date,hours", *(f"A,{day},1" for day in JANUARY))
+    for start in ["2000-01-01 00:05", *(f"2024-02-0{day} 10:00" for day in range(1, 6)), "2025-02-06 10:00"]:
+        write_flight(tmp_path, "A", start)
+    with run_in_memory(tmp_path, data_issues) as fleet:
+        assert fleet.rows("SELECT as_of, count(*) FROM run, recorded_flights GROUP BY 1") == [
+            (datetime(2024, 2, 5, 11), 5)
+        ]
+        assert fleet.value("SELECT count(*) FROM data_issues WHERE severity = 'error'") == 2
+
+
 def test_impossible_flying_is_left_out(store):
     assert hours_of(store, "BADDAY") == [("P", 58)]
     assert store.value("SELECT hours <= 240 FROM lives WHERE serial_number = 'HUGE'")

@@ -1,4 +1,4 @@
--- The newest record sets the run's date, so it must not stand a year after all the others.
+-- The newest record sets the run's date. An installation or a removal a year after all the others is taken, but pointed out.
 WITH dated AS (
     SELECT path, min(line) AS line, date FROM work.logged_days GROUP BY path, date
     UNION ALL SELECT path, NULL, started_at::DATE FROM recorded_flights GROUP BY ALL

@@ -5,10 +5,14 @@ import re
 import subprocess
 from datetime import date, datetime, timedelta
 
+import numpy as np
 import openpyxl
 import pytest
 
 from resources.intake import IntakeOptions, PassingError, read_file
+from resources.intake.kinds import KINDS
+from resources.intake.record_columns import CHANGE_LOG
+from resources.store import memory_store
 
 LOG = "flight_hours"
 
@@ -157,6 +161,16 @@ def test_the_parts_serial_is_not_the_airframes(header):
     assert columns(result, "serial_number") == ["S0", "S1", "S2"]
 
 
+def test_a_registers_status_is_no_action_but_a_removed_row_needs_its_date():
+    result = read("registers", "Reg,P/N,S/N,Installed,Status", "A,X,1,2024-01-01,Removed", "A,X,2,2024-02-01,Installed")
+    assert (columns(result, "serial_number"), [issue.line for issue in result.issues]) == (["2"], [2])
+
+
+def test_a_units_row_leaves_an_indicator_its_name():
+    result = read("indicators", "P/N,S/N,Date,hours,leak", "-,-,date,min,l/s", "X,1,2024-03-01,90,0.5")
+    assert columns(result, "indicator", "hours") == [("leak", 1.5)]
+
+
 def following_the_advice(kind, *lines):
     """The file read again with every setting that its messages give."""
     first = read(kind, *lines)
@@ -251,3 +265,37 @@ def test_aircraft_keep_their_other_columns_and_readings_may_name_only_a_tail():
     readings = read("indicators", "Tail,Pos,Date,leak", "A,L,2024-03-01,0.5")
     assert columns(readings, "tail_number", "position", "value", table="tail_readings") == [("A", "L", 0.5)]
     assert columns(readings, "value") == []
+
+
+CELLS = {
+    "NAME": ["A", "B", "10:30"],
+    "SERIAL": ["1", "2", "UNK"],
+    "WORD": ["install", "remove", "yes", "no", "new", "active", "scheduled"],
+    "MOMENT": ["2024-03-01", "25/03/2024 10:00", "10:30"],
+    "DAY": ["2024-03-01", "2024-03-02", "2024-04-25"],
+    "HOURS": ["1.5", "2:30", "4500"],
+    "COUNT": ["0", "2", "4500"],
+}
+ODD_CELLS = ["", "", "-", "TBC", "#REF!", "1900-01-01", "1e400", "-1", "Total", "a,b"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", KINDS)
+def test_any_mix_of_columns_and_cells_is_stored_or_refused_with_a_reason(kind):
+    rng, declared, loaded = np.random.default_rng(len(kind)), KINDS[kind], 0
+    with memory_store() as store:
+        for _ in range(60):
+            layout = CHANGE_LOG if declared.may_be_change_log and rng.random() < 0.5 else declared.columns
+            chosen = [column for column in layout if column.required or rng.random() < 0.6]
+            rows = [
+                [rng.choice(ODD_CELLS if rng.random() < 0.08 else CELLS[column.holds.name]) for column in chosen]
+                for _ in range(rng.integers(5))
+            ]
+            header = ",".join(column.name for column in chosen)
+            result = read(kind, f"{header},,s0,s1", *(",".join([*row, "", "1", "2"]) for row in rows))
+            assert bool(result.tables) != bool(result.reason)
+            assert result.tables.keys() <= set(declared.tables)
+            for name, table in result.tables.items():
+                store.insert(f"inbox.{name}", table)
+            loaded += bool(result.tables)
+    assert loaded
