@@ -8,7 +8,7 @@ import numpy as np
 
 from fleetlife.arrays import Floats, Ints, generator_for
 from fleetlife.flying.horizon import LONGEST_HORIZON, step_grid
-from fleetlife.flying.projection import FutureFlights, draw_future
+from fleetlife.flying.projection import FutureFlights, draw_future, present_missions
 from fleetlife.flying.timeline import Timeline
 from fleetlife.history import UNITS, Flights, Unit
 
@@ -120,15 +120,11 @@ class Outlook:
 
     @cached_property
     def future(self) -> FutureFlights:
-        own = self.flights.mission[self.flights.tail == self.tail][-self.options.history_flights :]
-        return draw_future(
-            self.steps,
-            self._counts(own),
-            self.fleet_missions,
-            generator_for(self.options.seed, "missions", self.tail_number),
-            particles=self.options.particles,
-            planned=self.planned,
+        options, rng = self.options, generator_for(self.options.seed, "missions", self.tail_number)
+        own = present_missions(
+            self.flights, self.tail, self.mission_types, options.history_flights, options.particles, rng
         )
+        return draw_future(self.steps, own, self.fleet_missions, rng, particles=options.particles, planned=self.planned)
 
     def on_the_ground(self) -> "Outlook":
         """A step is a day without flying."""

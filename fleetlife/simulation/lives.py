@@ -113,6 +113,7 @@ class SimulatedLives:
         self.flight_hours = rng.uniform(0.8, 3, count)
         self.hours_per_day = rng.uniform(2.5, 7.5, count)
         self.flights = rng.poisson((self.hours_per_day / self.flight_hours)[:, None], (count, days))
+        self.flights = np.minimum(self.flights, (24 / self.flight_hours).astype(int)[:, None])
         for tail in rng.permutation(count)[: round(self.situation.parked * count)]:
             self.flights[tail, days - rng.integers(60, 730) :], self.hours_per_day[tail] = 0, 0
         for tail in rng.permutation(count)[: round(self.situation.in_depot * count)]:

@@ -90,7 +90,7 @@ def age_at_hazard(ages: Floats, hazard: Floats, wanted: Floats | float) -> Float
 
 
 def failure_pattern(hazard_by_span: Floats) -> str:
-    """random, early, wear_out, bathtub or unknown, from the hazard in equal spans of age: (draws, spans)."""
+    """random, early, wear_out, bathtub or unknown, from the mean hazard in spans of age: (draws, spans)."""
     usual = np.median(hazard_by_span, axis=0)
     lowest = hazard_by_span[:, np.argmin(usual)]
     early, late = ((hazard_by_span[:, end] > _CLEAR_RISE * lowest).mean() >= BOUNDS[1] for end in (0, -1))

@@ -25,6 +25,7 @@ from fleetlife.survival.observed import LIFE, SERIAL, Clock, Observed
 from fleetlife.survival.selection import FEWEST_REMOVALS_TO_SEARCH
 
 _MOST_GROUPS, _CURVE_POINTS = 6, 30
+_SPANS = np.array([0, 0.07, 0.2, 0.4, 0.6, 0.8, 1])  # of age, in which hazards are compared
 ROGUE_CHANCE = 0.5
 WEARING = ("wear_out", "bathtub")
 _PATTERNS = {
@@ -128,9 +129,9 @@ class Description:
         for members in list(groups_by(effects_of(modes), self.observed).values())[:_MOST_GROUPS]:
             ages = self.clock.age[self.observed.failed & members]
             if len(ages) >= FEWEST_REMOVALS_TO_SEARCH:
-                edges = np.linspace(0, np.quantile(ages, 0.95), 6)
+                edges = _SPANS * np.quantile(ages, 0.95)
                 hazard = Population.of(modes, self.observed, self.clock, members).hazard(modes, edges)
-                patterns.append(failure_pattern(np.diff(hazard, axis=1)))
+                patterns.append(failure_pattern(np.diff(hazard, axis=1) / np.diff(edges)))
         return next((one for one in patterns if one in WEARING), next(iter(patterns), "unknown"))
 
     def law_rows(self) -> Iterator[LawRow]:

@@ -31,14 +31,14 @@ WITH ends AS (
         )), flights_flown) AS flights_flown
     )
     FROM reached
-    WINDOW earlier AS (PARTITION BY part_number, serial_number, life ORDER BY stay ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+    WINDOW earlier AS (PARTITION BY serial_key, life ORDER BY stay ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
 ), spans AS (
     SELECT s.*, first_flown_at, last_flown_at, hours_per_flight, flights_per_day, hours_per_day, flown.* EXCLUDE (stay),
         coalesce(ended_at, as_of) AS until,
         days_between(installed_at, until) AS days,
         greatest(days_between(installed_at, least(until, first_flown_at)), 0) AS early_days,
         days_between(last_flown_at, until) AS late_days,
-        bool_or(is_first AND greatest(hours_before, flights_before, 0) > 0) OVER (PARTITION BY part_number, serial_number)
+        bool_or(is_first AND greatest(hours_before, flights_before, 0) > 0) OVER (PARTITION BY serial_key)
             AS has_past,
         -- An overhaul restores a part, so its age is counted from there where the register gives that.
         coalesce(hours_since_overhaul, flights_since_overhaul) IS NOT NULL OR condition = 'overhauled' AS since_overhaul,

@@ -2,7 +2,7 @@
 -- A life also ends at an overhaul, and at a removal that was probably for a fault although the log does not have it.
 CREATE OR REPLACE TABLE work.cuts AS
 WITH ended AS (
-    SELECT stay, part_number, serial_number, s.ended_at, s.unscheduled, condition, covered_from, covered_to,
+    SELECT stay, part_number, serial_number, serial_key, s.ended_at, s.unscheduled, condition, covered_from, covered_to,
         coalesce(s.ended_at < covered_from OR s.ended_at > covered_to, false) AS outside_log,
         -- The codes for no fault found.
         s.unscheduled AND regexp_matches(
@@ -20,7 +20,7 @@ SELECT * EXCLUDE (condition), 1 + count(ending) OVER earlier AS life,
         WHEN condition <> 'new' THEN condition
         WHEN last(ending) OVER earlier = 'overhauled' THEN 'overhauled'
         WHEN last(no_fault) OVER earlier THEN 'serviceable' ELSE 'repaired' END AS condition_if_first
-FROM ended WINDOW earlier AS (PARTITION BY part_number, serial_number ORDER BY stay ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING);
+FROM ended WINDOW earlier AS (PARTITION BY serial_key ORDER BY stay ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING);
 
 UPDATE work.stays AS s SET life = c.life FROM work.cuts AS c WHERE c.stay = s.stay AND c.life <> s.life;
 UPDATE work.aged_stays AS s SET life = c.life FROM work.cuts AS c WHERE c.stay = s.stay AND c.life <> s.life;
@@ -50,36 +50,43 @@ WITH named AS (
     ASOF LEFT JOIN work.flying_so_far AS first ON first.tail_number = s.tail_number AND first.flown_at < s.installed_at
     ASOF LEFT JOIN work.flying_so_far AS last ON last.tail_number = s.tail_number AND last.flown_at < s.moment
 )
-SELECT stay, max(if(name = 'entry', [of_flying, of_days], NULL)) AS entry, max(if(name = 'exit', [of_flying, of_days], NULL)) AS exit,
-    max(if(name = 'last_good', [of_flying, of_days], NULL)) AS last_good,
-    max(if(name = 'recent', [of_flying, of_days], NULL)) AS recent,
-    max(if(name = 'last_month', [of_flying, of_days], NULL)) AS last_month
+SELECT stay, max(if(name = 'entry', of_flying, NULL)) AS entry_flown, max(if(name = 'entry', of_days, NULL)) AS entry_passed,
+    max(if(name = 'exit', of_flying, NULL)) AS exit_flown, max(if(name = 'exit', of_days, NULL)) AS exit_passed,
+    max(if(name = 'last_good', of_flying, NULL)) AS last_good_flown, max(if(name = 'last_good', of_days, NULL)) AS last_good_passed,
+    max(if(name = 'recent', of_flying, NULL)) AS recent_flown, max(if(name = 'recent', of_days, NULL)) AS recent_passed,
+    max(if(name = 'last_month', of_flying, NULL)) AS last_month_flown,
+    max(if(name = 'last_month', of_days, NULL)) AS last_month_passed
 FROM flown GROUP BY stay;
 
+-- A moment outside the stay is before all of it or after all of it.
+CREATE OR REPLACE MACRO share_or_all(share, is_after) AS coalesce(share, if(is_after, 1, 0));
+CREATE OR REPLACE MACRO age_before(running_total, own) AS (running_total - own::DECIMAL(18, 6))::DOUBLE;
+
 CREATE OR REPLACE TABLE work.exposure AS
-WITH shared AS (
-    SELECT s.*, c.* EXCLUDE (stay, part_number, serial_number, ended_at, unscheduled, life),
-        coalesce(entry, if(until <= covered_from, [1, 1], [0, 0])) AS entry,
-        coalesce(exit, if(installed_at >= covered_to, [0, 0], [1, 1])) AS exit,
-        coalesce(last_good, if(last_good_at <= installed_at, [0, 0], [1, 1])) AS last_good,
-        coalesce(recent, if(until <= coalesce(covered_to, as_of) - INTERVAL 90 DAY, [1, 1], [0, 0])) AS recent,
-        coalesce(last_month, [0, 0]) AS last_month, coalesce(covered_to, as_of) - INTERVAL 90 DAY AS recent_from
-    FROM work.aged_stays AS s JOIN work.cuts AS c USING (stay) LEFT JOIN work.stay_shares USING (stay), run
+WITH so_far AS (
+    -- Its age in this life as the stay began, and what it carries along.
+    SELECT stay, first(condition_if_first) OVER in_life AS condition, last_value(batch IGNORE NULLS) OVER in_serial AS batch,
+        first(installed_at) OVER in_serial AS first_fitted_at, first(installed_at) OVER in_life AS life_started_at,
+        age_before(sum((flights + past_flights)::DECIMAL(18, 6)) OVER in_life, flights) AS flights_at_start,
+        age_before(sum((hours + past_hours)::DECIMAL(18, 6)) OVER in_life, hours) AS hours_at_start,
+        age_before(sum((days + past_days)::DECIMAL(18, 6)) OVER in_life, days) AS days_at_start
+    FROM work.aged_stays JOIN (SELECT stay, condition_if_first FROM work.cuts) USING (stay)
+    WINDOW in_serial AS (PARTITION BY serial_key ORDER BY stay), in_life AS (PARTITION BY serial_key, life ORDER BY stay)
+), dated AS (
+    SELECT *, coalesce(covered_to, as_of) - INTERVAL 90 DAY AS recent_from FROM work.cuts, run
 )
-SELECT stay, part_number, serial_number, life, tail_number, position, installed_at, ended_at, until, ending, failure_code,
-    unscheduled, unscheduled AND NOT outside_log AS failed, failed AND ended_at > recent_from AS failed_lately, no_fault,
-    estimated, is_first, ata, repairs, sure_repairs, recorded_hours,
-    first(condition_if_first) OVER in_life AS condition, last_value(batch IGNORE NULLS) OVER in_serial AS batch,
-    min(installed_at) OVER in_serial AS first_fitted_at, min(installed_at) OVER in_life AS life_started_at,
-    flights, hours, days, past_flights, past_hours, past_days,
+SELECT s.stay, s.part_number, s.serial_number, s.serial_key, s.life, tail_number, position, installed_at, s.ended_at, until,
+    ending, failure_code, s.unscheduled, s.unscheduled AND NOT outside_log AS failed,
+    failed AND s.ended_at > recent_from AS failed_lately, no_fault, estimated, is_first, ata, repairs, sure_repairs,
+    recorded_hours, flights, hours, days, past_flights, past_hours, past_days, so_far.* EXCLUDE (stay),
     hours_before, flights_before, hours_since_overhaul, flights_since_overhaul,
-    -- Its age as the stay began, in this life.
-    (sum((flights + past_flights)::DECIMAL(28, 9)) OVER in_life - flights::DECIMAL(28, 9))::DOUBLE AS flights_at_start,
-    (sum((hours + past_hours)::DECIMAL(28, 9)) OVER in_life - hours::DECIMAL(28, 9))::DOUBLE AS hours_at_start,
-    (sum((days + past_days)::DECIMAL(28, 9)) OVER in_life - days::DECIMAL(28, 9))::DOUBLE AS days_at_start,
-    entry[1] AS entry_flown, entry[2] AS entry_passed, greatest(exit[1], entry[1]) AS exit_flown,
-    greatest(exit[2], entry[2]) AS exit_passed, last_good[1] AS last_good_flown, last_good[2] AS last_good_passed,
-    recent[1] AS recent_flown, recent[2] AS recent_passed, last_month[1] AS last_month_flown, last_month[2] AS last_month_passed
-FROM shared
-WINDOW in_serial AS (PARTITION BY part_number, serial_number ORDER BY stay),
-    in_life AS (PARTITION BY part_number, serial_number, life ORDER BY stay);
+    share_or_all(entry_flown, until <= covered_from) AS entry_flown,
+    share_or_all(entry_passed, until <= covered_from) AS entry_passed,
+    share_or_all(exit_flown, (installed_at >= covered_to) IS NOT true) AS exit_flown,
+    share_or_all(exit_passed, (installed_at >= covered_to) IS NOT true) AS exit_passed,
+    share_or_all(last_good_flown, (last_good_at <= installed_at) IS NOT true) AS last_good_flown,
+    share_or_all(last_good_passed, (last_good_at <= installed_at) IS NOT true) AS last_good_passed,
+    share_or_all(recent_flown, until <= recent_from) AS recent_flown,
+    share_or_all(recent_passed, until <= recent_from) AS recent_passed,
+    coalesce(last_month_flown, 0) AS last_month_flown, coalesce(last_month_passed, 0) AS last_month_passed
+FROM work.aged_stays AS s JOIN dated USING (stay) JOIN so_far USING (stay) LEFT JOIN work.stay_shares USING (stay);

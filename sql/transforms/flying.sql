@@ -48,7 +48,8 @@ WITH spaced AS (
     SELECT tail_number, flown_at, total(hours) AS hours, total(flights) AS flights,
         total(hours * sign(flights)) AS counted_hours,
         days_between(lag(flown_at) OVER (PARTITION BY tail_number ORDER BY flown_at), flown_at) AS gap
-    FROM work.flying GROUP BY tail_number, flown_at
+    FROM work.flying JOIN (SELECT tail_number, max(flown_at) AS latest FROM work.flying GROUP BY ALL) USING (tail_number)
+    WHERE flown_at > latest - INTERVAL 3 YEAR GROUP BY tail_number, flown_at
 ), habits AS (
     SELECT tail_number, coalesce(median(gap) FILTER (WHERE gap > 0.5), 1) AS usual_gap FROM spaced GROUP BY tail_number
 ), counted AS (

@@ -21,12 +21,14 @@ FROM sides WHERE before > 0 AND gain >= if(part_number IS NULL, 6, 10);
 
 CREATE OR REPLACE TABLE work.log_starts AS
 WITH could_be_faults AS (
-    -- A part that came off younger than any logged removal says nothing about the log.
-    FROM work.endings WHERE unscheduled OR cause = 'unexplained'
-    QUALIFY days >= coalesce(min(if(unscheduled, days, NULL)) OVER (PARTITION BY part_number), 0)
+    -- A part that came off younger than most logged removals says little: in a young fleet few are for faults.
+    FROM work.endings LEFT JOIN (
+        SELECT part_number, quantile_disc(days, 0.25) AS young FROM work.endings WHERE unscheduled GROUP BY part_number
+    ) USING (part_number)
+    WHERE unscheduled OR (cause = 'unexplained' AND days >= coalesce(young, 0))
 ), unlogged AS (
     SELECT part_number, arg_max(moment, (gain, moment)) AS moment FROM changes_in_logging('could_be_faults')
-    WHERE share_before <= 0.5 * share_after GROUP BY part_number
+    WHERE share_before <= 0.25 * share_after GROUP BY part_number
 ), log AS (
     -- Only for a running record of positions: a table of lives has dates that mean little.
     SELECT min(ended_at) AS first_at, first_at - (max(ended_at) - first_at) / count(*) AS moment

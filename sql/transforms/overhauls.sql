@@ -1,6 +1,6 @@
 -- Overhaul intervals, stated or inferred, and why each stay that is not in the removal log came to its end.
 CREATE OR REPLACE TABLE work.turns AS
-SELECT stay, part_number, serial_number, life, installed_at, ended_at, unscheduled, scheduled_removal, condition,
+SELECT stay, part_number, serial_key, life, installed_at, ended_at, unscheduled, scheduled_removal, condition,
     flights + past_flights AS flights, hours + past_hours AS hours, days + past_days AS days,
     ended_at IS NOT NULL AND NOT unscheduled AS not_logged,
     days_between(ended_at, next_installed_at) AS days_off,
@@ -8,8 +8,11 @@ SELECT stay, part_number, serial_number, life, installed_at, ended_at, unschedul
     lead(condition) OVER serial AS next_condition,
     coalesce(lead(hours_since_overhaul) OVER serial < hours / 2, lead(flights_since_overhaul) OVER serial < flights / 2)
         AS returns_younger,
-    lead(stay) OVER (PARTITION BY part_number, tail_number, position ORDER BY installed_at, stay) IS NOT NULL AS refilled
-FROM work.aged_stays WINDOW serial AS (PARTITION BY part_number, serial_number ORDER BY stay);
+    coalesce(installed_at < last_filled_at, false) AS refilled
+FROM work.aged_stays LEFT JOIN (
+    SELECT part_number, tail_number, position, max(installed_at) AS last_filled_at FROM work.stays GROUP BY ALL
+) USING (part_number, tail_number, position)
+WINDOW serial AS (PARTITION BY serial_key ORDER BY stay);
 
 -- A hard time shows as an age, give or take 7%, at which most parts that reach it come off without a logged fault.
 INSERT INTO work.limits
@@ -55,18 +58,20 @@ WITH used AS (
         stated OR coalesce(may_restore AND share >= if(swapped, 0.97, 0.85), false) AS overhauled
     FROM work.turns LEFT JOIN used USING (stay)
 ), runs AS (
-    SELECT *, count_if(overhauled) OVER (PARTITION BY part_number, serial_number, life ORDER BY stay) - overhauled::INT AS run
-    FROM alone
+    SELECT *, count_if(overhauled) OVER (PARTITION BY serial_key, life ORDER BY stay) - overhauled::INT AS run
+    FROM alone WHERE share IS NOT NULL
 ), summed AS (
     -- A part that was moved on the way reaches its interval over several stays.
     SELECT *, floor(max(if(may_restore AND NOT swapped, so_far, 0)) OVER in_run + 0.1) AS intervals
-    FROM (SELECT *, sum(share::DECIMAL(28, 9)) OVER (PARTITION BY part_number, serial_number, life, run ORDER BY stay) AS so_far FROM runs)
-    WINDOW in_run AS (PARTITION BY part_number, serial_number, life, run ORDER BY stay)
+    FROM (SELECT *, sum(share::DECIMAL(28, 9)) OVER (PARTITION BY serial_key, life, run ORDER BY stay) AS so_far FROM runs)
+    WINDOW in_run AS (PARTITION BY serial_key, life, run ORDER BY stay)
+), completed AS (
+    SELECT stay, intervals > lag(intervals, 1, 0) OVER (PARTITION BY serial_key, life, run ORDER BY stay) AS completes_interval
+    FROM summed
 )
 SELECT stay, part_number, installed_at, ended_at, unscheduled, refilled, days_off, days, next_condition, CASE
     WHEN NOT not_logged THEN NULL
-    WHEN overhauled OR intervals > lag(intervals, 1, 0) OVER (PARTITION BY part_number, serial_number, life, run ORDER BY stay)
-        THEN 'overhaul'
+    WHEN overhauled OR completes_interval THEN 'overhaul'
     WHEN scheduled_removal OR swapped OR next_condition = 'serviceable' THEN 'planned'
     ELSE 'unexplained' END AS cause
-FROM summed;
+FROM alone LEFT JOIN completed USING (stay);

@@ -1,17 +1,18 @@
 -- Each stay's age at its start from the other origins that the hazard model tries.
-CREATE OR REPLACE VIEW work.earlier_ages AS
+CREATE OR REPLACE TABLE work.earlier_ages AS
 SELECT stay,
-    greatest((sum((flights + past_flights)::DECIMAL(28, 9)) OVER serial)::DOUBLE - flights
-        + coalesce(max(if(is_first, greatest(flights_before - past_flights, 0), 0)) OVER serial, 0), flights_before) AS flights_since_new,
-    greatest((sum((hours + past_hours)::DECIMAL(28, 9)) OVER serial)::DOUBLE - hours
-        + coalesce(max(if(is_first, greatest(hours_before - past_hours, 0), 0)) OVER serial, 0), hours_before) AS hours_since_new,
-    days_between(first_fitted_at, installed_at) + max(past_days) OVER serial AS days_since_new,
-    (sum((flights + past_flights)::DECIMAL(28, 9)) OVER repair)::DOUBLE - flights AS flights_since_repair,
-    (sum((hours + past_hours)::DECIMAL(28, 9)) OVER repair)::DOUBLE - hours AS hours_since_repair,
-    (sum((days + past_days)::DECIMAL(28, 9)) OVER repair)::DOUBLE - days AS days_since_repair
+    greatest(flights_before, age_before(
+        sum((flights + greatest(past_flights, if(is_first, flights_before, 0)))::DECIMAL(18, 6)) OVER serial, flights
+    )) AS flights_since_new,
+    greatest(hours_before, age_before(
+        sum((hours + greatest(past_hours, if(is_first, hours_before, 0)))::DECIMAL(18, 6)) OVER serial, hours
+    )) AS hours_since_new,
+    days_between(first_fitted_at, installed_at) + first(past_days) OVER serial AS days_since_new,
+    age_before(sum((flights + past_flights)::DECIMAL(18, 6)) OVER repair, flights) AS flights_since_repair,
+    age_before(sum((hours + past_hours)::DECIMAL(18, 6)) OVER repair, hours) AS hours_since_repair,
+    age_before(sum((days + past_days)::DECIMAL(18, 6)) OVER repair, days) AS days_since_repair
 FROM work.exposure
-WINDOW serial AS (PARTITION BY part_number, serial_number ORDER BY stay),
-    repair AS (PARTITION BY part_number, serial_number, sure_repairs ORDER BY stay);
+WINDOW serial AS (PARTITION BY serial_key ORDER BY stay), repair AS (PARTITION BY serial_key, sure_repairs ORDER BY stay);
 
 INSERT INTO part_limits BY NAME
 WITH used AS (

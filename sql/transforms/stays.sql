@@ -1,17 +1,21 @@
 -- Installations matched with the removal log. Until lives.sql, `life` counts only the removals in that log.
 CREATE OR REPLACE TABLE work.listed_stays AS
-SELECT row_number() OVER (ORDER BY part_number, serial_number, installed_at, removed_at NULLS LAST, tail_number, position)
-        AS stay,
-    * EXCLUDE (backwards),
+WITH numbered AS (
+    SELECT row_number() OVER (ORDER BY part_number, serial_number, installed_at, removed_at NULLS LAST, tail_number, position)
+        AS stay, *
+    FROM work.register WHERE NOT backwards
+), serials AS (
+    -- A number sorts much faster than two names.
+    SELECT part_number, serial_number, min(stay) AS serial_key FROM numbered GROUP BY ALL
+)
+SELECT * EXCLUDE (backwards),
     lead(installed_at) OVER serial AS next_installed_at,
     lead(tail_number) OVER serial AS next_tail_number,
-    row_number() OVER serial = 1 AS is_first,
+    stay = serial_key AS is_first,
     -- least() passes over NULL, so a stay that the register left open ends where the serial's next one starts.
     least(CASE WHEN removed_at < installed_at THEN installed_at ELSE removed_at END, next_installed_at) AS listed_end
-FROM work.register WHERE NOT backwards
-WINDOW serial AS (
-    PARTITION BY part_number, serial_number ORDER BY installed_at, removed_at NULLS LAST, tail_number, position
-);
+FROM numbered JOIN serials USING (part_number, serial_number)
+WINDOW serial AS (PARTITION BY serial_key ORDER BY stay);
 
 -- A removal belongs to the stay that ends within a day of it, else to the last one that began before it.
 CREATE OR REPLACE TABLE work.matched_removals AS
@@ -44,7 +48,7 @@ SELECT s.*, logged_at IS NOT NULL AS unscheduled, failure_code, last_good_at,
     CASE WHEN logged_at IS NULL OR at_end THEN listed_end ELSE least(listed_end, greatest(logged_at, installed_at)) END
         AS ended_at,
     1 + count(logged_at) OVER (
-        PARTITION BY part_number, serial_number ORDER BY stay ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
+        PARTITION BY serial_key ORDER BY stay ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
     ) AS life
 FROM work.listed_stays AS s LEFT JOIN endings USING (stay);
 
@@ -59,7 +63,7 @@ CREATE OR REPLACE MACRO with_stay(readings) AS TABLE
 WITH starts AS (
     -- A reading at the very moment of a new life's start, after an earlier one's end, belongs to the earlier.
     SELECT *, installed_at + INTERVAL 1 MICROSECOND * coalesce(
-        lag(unscheduled AND ended_at = next_installed_at) OVER (PARTITION BY part_number, serial_number ORDER BY stay), false
+        lag(unscheduled AND ended_at = next_installed_at) OVER (PARTITION BY serial_key ORDER BY stay), false
     )::INT AS counts_from
     FROM work.stays QUALIFY stay = max(stay) OVER (PARTITION BY part_number, serial_number, installed_at)
 )

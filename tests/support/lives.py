@@ -77,6 +77,7 @@ def score_parts(simulated, curves):
     rows = []
     days, risks = curves["days_ahead"].to_numpy(), curves["risk_all_causes"].to_numpy()
     found = curves.groupby(["part_number", "serial_number"]).indices
+
     for key, part in simulated.installed.items():
         own, truth = found[key][np.argsort(days[found[key]])], part.survival(DAYS)
         row = {

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from fleetlife.identifiers import folded
 from fleetlife.methods.age.fitting import LifeLaws, fit_life_laws
 from fleetlife.methods.age.forecaster import AgeForecaster
 from fleetlife.methods.age.settings import LifeKeys
@@ -51,7 +52,9 @@ class Age(ForecastMethod[LifeLaws]):
 
     def prepare(self, fleet: Sequence[FitInputs]) -> "Age":
         """With each part number's prior, learnt from them all."""
-        stays = {inputs.part_number: stays_of(inputs) for inputs in fleet}
+        stays = {
+            inputs.part_number: stays_of(inputs) for inputs in sorted(fleet, key=lambda one: folded(one.part_number))
+        }
         chapters = {name: own.chapter for name, own in stays.items() if own.chapter}
         return Age(pooled_priors({name: own.for_pooling() for name, own in stays.items()}, chapters), stays)
 
