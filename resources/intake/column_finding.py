@@ -16,6 +16,7 @@ from resources.intake.source import Source
 
 # A header that names one of these is never a part's flying in one installation, whatever the settings say.
 _TOTALS = {"hours_flown": "hours_before", "flights_flown": "flights_before"}
+_STATED = -1  # the rank of a header that the settings name
 _ROWS_OF_EVIDENCE = 500
 _LIKE_A_TOTAL = r"^(ac|af|tt)|acft|aircraft|airframe|total|since|remain|limit|due|interval|hobbs|tach|overhaul|life"
 _LIKE_A_SERIAL = r"^unit(id|number)?$|^(?!ac|aircraft|airframe|msn).*(serial|sernum)"
@@ -29,6 +30,10 @@ class Match:
     rank: int
     place: int
 
+    @property
+    def is_stated(self) -> bool:
+        return self.rank == _STATED
+
 
 class ColumnFinder:
     """Matches headers to one set of columns, by the settings and then by their usual names."""
@@ -37,17 +42,18 @@ class ColumnFinder:
         self.source = source
         self.columns = {column.name: column for column in columns}
         self._known = _known_names(columns)
-        self.stated = {
-            fold(header): name
-            for name, header in vars(source.section.columns).items()
-            if header and name in self.columns
-        }
+        self._stated: dict[str, list[str]] = {}  # one header may serve as two columns, such as position and part number
+        for name, header in vars(source.section.columns).items():
+            if header and name in self.columns:
+                self._stated.setdefault(fold(header), []).append(name)
 
     def _fits(self, header: str) -> list[tuple[str, bool, int]]:
         """The columns that a header could be: each one's name, whether it fits loosely, and the alias's rank."""
         whole = self._known.get(fold(header), [])
-        if (stated := self.stated.get(fold(header))) and _TOTALS.get(stated) not in dict(whole):
-            return [(stated, False, -1)]
+        # A units row adds brackets to a header.
+        stated = self._stated.get(fold(header)) or self._stated.get(fold(without_brackets(header)), [])
+        if stated := [name for name in stated if _TOTALS.get(name) not in dict(whole)]:
+            return [(name, False, _STATED) for name in stated]
         if found := whole or self._known.get(fold(without_brackets(header))):
             return [(name, False, rank) for name, rank in found]
         if not header[-1:].isalpha() and not header.endswith((".", ")", "]")):
@@ -84,8 +90,9 @@ class ColumnFinder:
 
     def _surest(self, column: Column, fits: list[Match], sheet: Sheet) -> int:
         places = [match.place for match in fits if match.is_loose == fits[0].is_loose]
-        if fits[0].rank < 0:
-            places = [match.place for match in fits if match.rank < 0]
+        if fits[0].is_stated:
+            places = [match.place for match in fits if match.is_stated]
+            places = [place for place in places if fold(sheet.header[place]) in self._stated] or places
         elif column.holds is Holds.SERIAL and len(places) > 1:
             places = _not_the_airframes(places, sheet)
         exact = [place for place in places if fold(sheet.header[place]) == fold(column.name)]

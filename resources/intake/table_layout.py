@@ -79,7 +79,7 @@ class LayoutFinder:
         actions = {match.place for match in found.get("action", [])}
         if dates.isdisjoint(INSTALL_DATES) and _action_place(changes, sheet, actions) is not None:
             return True
-        if found["changed_at"][0].rank < 0:
+        if found["changed_at"][0].is_stated:
             return True
         if self.source.kind == "registers":
             return "installed_at" not in self.own.candidates(sheet.header) and bool(

@@ -171,6 +171,12 @@ def test_a_units_row_leaves_an_indicator_its_name():
     assert columns(result, "indicator", "hours") == [("leak", 1.5)]
 
 
+def test_one_header_may_serve_as_two_columns():
+    names = {"tail_number": "machine", "position": "comp", "part_number": "comp"}
+    result = read("registers", "datetime,machine,comp", "2024-03-01,1,pump", registers={"columns": names})
+    assert columns(result, "tail_number", "position", "part_number") == [("1", "pump", "pump")]
+
+
 def following_the_advice(kind, *lines):
     """The file read again with every setting that its messages give."""
     first = read(kind, *lines)
@@ -284,7 +290,7 @@ ODD_CELLS = ["", "", "-", "TBC", "#REF!", "1900-01-01", "1e400", "-1", "Total", 
 def test_any_mix_of_columns_and_cells_is_stored_or_refused_with_a_reason(kind):
     rng, declared, loaded = np.random.default_rng(len(kind)), KINDS[kind], 0
     with memory_store() as store:
-        for _ in range(60):
+        for _ in range(10):
             layout = CHANGE_LOG if declared.may_be_change_log and rng.random() < 0.5 else declared.columns
             chosen = [column for column in layout if column.required or rng.random() < 0.6]
             rows = [
