@@ -1,8 +1,8 @@
 """How good the forecasts are on simulated fleets, beside the true model, age alone and the literal paper method."""
 
 import argparse
+import itertools
 import os
-from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 
@@ -11,17 +11,11 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from assets.forecasts.parts import part_rul
-from assets.publishing.backtest import projection_scores
-from assets.publishing.trials import ProjectionCheck, projection_checks, rewind, rivals_of
+from assets.publishing.trials import projection_checks, rewind
 from assets.stage import run_through
-from fleetlife.evaluation import metrics
-from fleetlife.evaluation.scoring import LEVELS
+from fleetlife.evaluation.projections import ProjectionCheck, projection_scores
 from fleetlife.simulation import Scenario, simulate_fleet
-from fleetlife.simulation.fleet import ACTUATOR
-from fleetlife.survival import acuna
-from resources.fleet import Fleet
-from resources.forecasts import FleetForecasts
-from tests.support.simulated import fleet_in_memory
+from tests.support.simulated import expected_scores, fleet_in_memory, quantiles_beside_the_truth
 
 _MANY = Scenario(aircraft=30, actuators=3, days=800, ecs=False, noise_signals=8, life_flights=240)
 _FEW = Scenario(
@@ -35,17 +29,6 @@ FLEETS = {
     "two drivers": replace(_MANY, wear="two_drivers"),
     "lognormal thresholds": replace(_MANY, thresholds="lognormal", threshold_spread=0.3),
 }
-_QUANTILES = ["flights_p05", "flights_p50", "flights_p95"]
-
-
-def _baselines(fleet: Fleet) -> Iterator[tuple[object, ...]]:
-    forecasts = FleetForecasts(fleet)
-    rivals = rivals_of(forecasts, ACTUATOR)
-    for tail, parts in forecasts.installed.items():
-        outlook = forecasts.outlook(tail)
-        for part, method in ((part, method) for part in parts for method in ("age", "paper")):
-            survival = rivals[method].forecast(part["life_index"], part["serial_number"], outlook).survival
-            yield method, part["serial_number"], *outlook.time_to_risk(acuna.risk_curve(survival), LEVELS)[0]
 
 
 def measure(scenario: Scenario, seed: int) -> pd.DataFrame:
@@ -53,31 +36,21 @@ def measure(scenario: Scenario, seed: int) -> pd.DataFrame:
     simulated = simulate_fleet(scenario, np.random.default_rng(seed))
     with fleet_in_memory(simulated) as fleet:
         run_through(fleet, part_rul, read_inbox=False)
-        published = fleet.store.frame("FROM part_rul").assign(method="fleetlife")
-        baselines = pd.DataFrame(_baselines(fleet), columns=["method", "serial_number", *_QUANTILES])
         removals = fleet.store.value("SELECT count(*) FROM lives WHERE outcome = 'wear_out'")
-    forecasts = pd.concat([published, baselines, simulated.truth.assign(method="true model")])
-    forecasts = forecasts[["method", "serial_number", *_QUANTILES]].assign(removals=removals, seed=seed)
-    return forecasts.merge(simulated.truth[["serial_number", "flights_left"]])
+        return quantiles_beside_the_truth(fleet, simulated).assign(removals=removals, seed=seed)
 
 
 def measure_projection(seed: int) -> list[ProjectionCheck]:
     """The selected features' growth, projected from mid-history and checked against what was then flown."""
     simulated = simulate_fleet(replace(_MANY, aircraft=12, days=1500), np.random.default_rng(seed))
     with fleet_in_memory(simulated, parts={"method": "usage"}) as fleet:
-        flown = rewind(fleet, simulated.flights["started_at"].max().to_pydatetime()).flights
-        past = rewind(fleet, simulated.flights["started_at"].quantile(0.4).to_pydatetime())
+        flown = rewind(fleet, simulated.flights["started_at"].max().to_pydatetime(), part_rul).records.flights()
+        past = rewind(fleet, simulated.flights["started_at"].quantile(0.4).to_pydatetime(), part_rul)
         return list(projection_checks(past, flown))
 
 
 def _row(name: str, forecasts: pd.DataFrame) -> str:
-    cells = {}
-    for method, rows in forecasts.groupby("method"):
-        quantiles, true = rows[_QUANTILES].to_numpy(float), rows["flights_left"]
-        cells[method] = (
-            metrics.pinball_loss(quantiles, LEVELS, true),
-            metrics.interval_coverage(*quantiles.T[::2], true),
-        )
+    cells = {method: scores.tolist() for method, scores in expected_scores(forecasts).iterrows()}
     shown = " | ".join(
         "{:.2f} ({:.3f})".format(*cells[method]) for method in ("fleetlife", "true model", "age", "paper")
     )
@@ -101,7 +74,7 @@ def main() -> None:
                 print(_row(name, pd.concat(pool.map(measure, [scenario] * len(seeds), seeds))), flush=True)
         if arguments.only in "projection":
             print("\n| flights ahead | method | mean relative error | inside the 95% cone |\n" + "|---" * 4 + "|")
-            for row in projection_scores([each for checks in pool.map(measure_projection, seeds) for each in checks]):
+            for row in projection_scores(itertools.chain.from_iterable(pool.map(measure_projection, seeds))):
                 print("| {flights_ahead} | {method} | {mean_relative_error:.1%} | {cone_coverage:.3f} |".format(**row))
 
 

@@ -74,21 +74,21 @@ def increment_laws(scratch: Path, scale: float) -> Iterator[Figure]:
     """A cone is the 95% range of a sum of flights from the law, and is checked on sums of unseen flights."""
     rng = np.random.default_rng(0)
     every = _increments(rng)
-    cases = [(rng.choice(its, _FLIGHTS_A_TYPE), its) for n in range(_TYPES) for its in every[n % len(every)]]
+    cases = [(rng.choice(flown, _FLIGHTS_A_TYPE), flown) for n in range(_TYPES) for flown in every[n % len(every)]]
     shared = cases[: max(round(_TYPES_BY_THE_FULL_LIST * scale), 1) * every.shape[1]]
-    fit_increment_law(cases[0][0])  # imports distfit
+    fit_increment_law(cases[0][0], ["expon"])  # imports distfit
 
     def measured(some: list[tuple[Floats, Floats]], families: Families) -> tuple[float, float]:
         laws, inside, draws = [], [], np.random.default_rng(1)
         taken = seconds(lambda: laws.extend(fit_increment_law(seen, families) for seen, _ in some))
         for law, (seen, unseen) in zip(laws, some, strict=True):
             pool = law.pool(seen[donor_flights([np.arange(len(seen))])[0]])
-            drawn, true = (draws.choice(each, (4000, _CONE_FLIGHTS)).sum(axis=1) for each in (pool, unseen))
+            drawn, true = (draws.choice(one, (4000, _CONE_FLIGHTS)).sum(axis=1) for one in (pool, unseen))
             low, high = np.quantile(drawn, [0.025, 0.975])
             inside.append(np.mean((low <= true) & (true <= high)))
         return taken, float(np.mean(inside))
 
-    (full, full_inside), (ours, inside) = (measured(shared, each) for each in ("full", DEFAULT_FAMILIES))
+    (full, full_inside), (ours, inside) = (measured(shared, families) for families in ("full", DEFAULT_FAMILIES))
     work = f"Increment laws, {len(shared)} of them"
     yield Figure(work, f"{full / ours:.0f} × distfit's full list ({full / len(shared):.1f} s a law)", "≥ 30 ×")
     yield Figure(work, f"{inside:.3f} inside the 95% cone, against {full_inside:.3f}", "no worse")

@@ -14,7 +14,9 @@ import pandas as pd
 
 from assets.forecasts.parts import part_rul
 from assets.stage import run_through
+from fleetlife.methods.usage.sensors.search import find_faults
 from fleetlife.simulation import Scenario, simulate_fleet
+from tests.support.sensor_fleets import SOUND_KINDS, sound_flights
 from tests.support.simulated import expected_scores, fleet_in_memory, quantiles_beside_the_truth, with_sensor_fault
 
 FLEET = Scenario(aircraft=18, actuators=3, days=700, ecs=False, noise_signals=6, life_flights=240)
@@ -65,6 +67,13 @@ def _ratio(scores: pd.DataFrame) -> float:
     return float(scores.loc["fleetlife", "loss"] / scores.loc["true model", "loss"])
 
 
+def false_findings(seeds: range) -> None:
+    """On sound flights with seasons, weather, drift and freak flights, made apart from the simulator."""
+    print("\n| sound sensors | fleets with a finding |\n|---|---|")
+    for name, kind in SOUND_KINDS.items():
+        print(f"| {name} | {sum(bool(find_faults(sound_flights(seed, **kind))) for seed in seeds)} of {len(seeds)} |")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=5)
@@ -85,6 +94,8 @@ def main() -> None:
                 f"| {sum(one['false_finding'].any() for one in fleets)} of {len(fleets)} |",
                 flush=True,
             )
+    if any(wanted in "sound sensors" for wanted in arguments.only):
+        false_findings(range(arguments.first_seed, arguments.first_seed + 4 * arguments.seeds))
 
 
 if __name__ == "__main__":

@@ -53,12 +53,11 @@ def start_chances(series: Floats) -> Floats:
     """For each flight, a row of `series`, the chance that the latest change came just before it; for 0, of none."""
     if len(series) < 2 * _FEWEST_FLIGHTS:
         return np.eye(1, max(len(series), 1))[0]
-    white = _whitened(series)
-    chances = latest = _one_change(white)
+    chances = latest = _one_change(_whitened(series))
     start = 0
     while latest[0] < 1 - _SURE:  # the plainest change need not be the last
         start += 1 + int(np.argmax(latest[1:]))
-        latest = _one_change(white[start:])
+        latest = _one_change(_whitened(series[start:]))
         chances = chances * latest[0]
         chances[start + 1 :] += latest[1:]
     return chances

@@ -4,7 +4,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special, stats
+import scipy
 
 from fleetlife.simulation.scenario import Scenario
 
@@ -14,10 +14,10 @@ def threshold_law(scenario: Scenario) -> Any:
     """A frozen SciPy law with mean 1 and the scenario's spread."""
     spread = scenario.threshold_spread
     if scenario.thresholds == "normal":
-        return stats.truncnorm(-1 / spread, np.inf, loc=1, scale=spread)
+        return scipy.stats.truncnorm(-1 / spread, np.inf, loc=1, scale=spread)
     if scenario.thresholds == "lognormal":
-        return stats.lognorm(np.sqrt(np.log1p(spread**2)), scale=1 / np.sqrt(1 + spread**2))
-    shape = optimize.brentq(
-        lambda k: special.gamma(1 + 2 / k) / special.gamma(1 + 1 / k) ** 2 - 1 - spread**2, 0.3, 500
+        return scipy.stats.lognorm(np.sqrt(np.log1p(spread**2)), scale=1 / np.sqrt(1 + spread**2))
+    shape = scipy.optimize.brentq(
+        lambda k: scipy.special.gamma(1 + 2 / k) / scipy.special.gamma(1 + 1 / k) ** 2 - 1 - spread**2, 0.3, 500
     )
-    return stats.weibull_min(shape, scale=1 / special.gamma(1 + 1 / shape))
+    return scipy.stats.weibull_min(shape, scale=1 / scipy.special.gamma(1 + 1 / shape))

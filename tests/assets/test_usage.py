@@ -1,6 +1,7 @@
 """The usage method and the choice of method, against the simulator's truth."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -9,15 +10,20 @@ import pytest
 from assets.forecasts.parts import part_rul
 from assets.models.choices import method_choices
 from assets.stage import run_through
-from benchmarks.calibration import measure
-from fleetlife.evaluation import metrics
+from assets.assembly.issues import data_issues
+from assets.forecasts.projections import feature_projections
+from assets.usage.ranking import cumulative_features
+from assets.usage.features import hazard_zones
+from fleetlife.methods.usage.usage_model import UsageModel
 from fleetlife.simulation import Scenario, simulate_fleet
-from tests.support.simulated import fleet_in_memory
+from tests.support.simulated import expected_scores, fleet_in_memory, quantiles_beside_the_truth, with_sensor_fault
 
+pytestmark = pytest.mark.slow
 FLEET = Scenario(aircraft=9, actuators=3, days=450, ecs=False, life_flights=130, noise_signals=2, threshold_spread=0.1)
 QUICK = {"missions": {"side": 3, "increment_families": []}, "forecast": {"particles": 300}}
 
 
+@cache
 def simulate(**changes):
     return simulate_fleet(replace(FLEET, **changes), np.random.default_rng(5))
 

@@ -14,6 +14,7 @@ from fleetlife.methods.usage.sensors.steps import MAD_TO_SD, median, robust_mean
 _REAL_DRIFT = 0.3
 # An aircraft may also come to fly like another. Where mission types are known, they show most of that already.
 _LIKE_ANOTHER_AIRCRAFT = {True: 0.5, False: 2.0}
+_WANDER_IN_A_STEP = 5  # the search picks a wandering signal's highest season, which is far from its others
 _LEAST_EVIDENCE = 14.0  # chi-square, for each signal blamed
 _LEAST_MOVE = 3.0  # z, for a signal to be a suspect
 _FEWEST_FLIGHTS_OF_AN_AIRCRAFT = 15
@@ -68,7 +69,7 @@ class Shift:
         counts = np.array([np.isfinite(values[part]).sum(axis=0) for part in (inside, ~inside)])
         sampling = np.sqrt((1 / np.maximum(counts, 1)).sum(axis=0))
         covariance = correlation * (np.outer(sampling, sampling) + _REAL_DRIFT**2) + real
-        covariance += np.diag(2 * wander(values, inside, block))
+        covariance += np.diag(_WANDER_IN_A_STEP * wander(values, inside, block))
         return cls(robust_mean(values[inside]) - robust_mean(values[~inside]), covariance, counts.min(axis=0) > 0)
 
     def surprise(self, channels: Bools) -> float:

@@ -18,6 +18,7 @@ _FEWEST_FLIGHTS = 40
 _BLOCK_FLIGHTS = 25  # of one aircraft
 _FLEET_BLOCK_FLIGHTS = 10  # of each aircraft
 _LEAST_FLEET_SHARE = 0.8  # of the aircraft, for a step to be the fleet's
+_LEAST_RAW_SHARE = 0.25  # of a step, that the signal must show before its mission types are allowed for
 _MOST_ROUNDS = 6
 _MOST_STEPS_JUDGED = 8  # in one series and round
 
@@ -53,7 +54,7 @@ class _Search:
             # Where the signal itself stood still, it is the mission types that have changed.
             raw = self.residuals.channels.values[rows, column] / self.residuals.noise[column]
             raw_step = robust_mean(raw[step.inside]) - robust_mean(raw[~step.inside])
-            if self._signal[column] in blamed and raw_step / shift.size[column] > 0.25:
+            if self._signal[column] in blamed and raw_step / shift.size[column] > _LEAST_RAW_SHARE:
                 settled |= blamed
                 yield step.inside, blamed
             else:
@@ -74,34 +75,40 @@ class _Search:
             for place, marked in faulty.items():
                 yield from faults_on(residuals.flights, residuals.own[place], marked, diagnosis)
 
+    def _on_every_aircraft(self, inside: Bools, blamed: set[str], block: int) -> Iterator[SensorFault]:
+        """The faults of a step in the fleet's flights; none unless nearly every aircraft shows it."""
+        residuals, is_blamed = self.residuals, np.isin(self._signal, list(blamed))
+        known = np.isfinite(residuals.values[:, is_blamed]).any(axis=1)
+        counts = np.array([[(known & side)[own].sum() for side in (~inside, inside)] for own in residuals.own])
+        on_both_sides = counts.min(axis=1) >= SHORTEST_FAULT
+        if on_both_sides.sum() < 2:
+            return
+        baseline = np.array([robust_mean(residuals.values[own[~inside[own]]]) for own in residuals.own])
+        within = np.array([robust_mean(residuals.values[own[inside[own]]]) for own in residuals.own])
+        steps = (within - baseline)[on_both_sides]
+        column = int(np.argmax(np.abs(median(steps)) * is_blamed))
+        usual = float(median(steps[:, column]))
+        if np.mean(steps[:, column] * np.sign(usual) > abs(usual) / 2) < _LEAST_FLEET_SHARE:
+            return
+        baseline[counts[:, 0] == 0] = median(baseline[on_both_sides])
+        faulty, centred = {}, residuals.values.copy()
+        for place, own in enumerate(residuals.own):
+            centred[own] -= baseline[place]
+            faulty[place] = inside[own] = own_edges(centred[own, column], inside[own], usual)
+        if inside.any():
+            shift = Shift.of(centred, inside, block, residuals.correlation, 0)
+            yield from self._faults(faulty, blamed, shift, baseline, fleet_wide=True)
+
     def on_the_fleet(self) -> Iterator[SensorFault]:
         """The level that most flights have is taken to be the right one."""
-        residuals, everything = self.residuals, np.arange(len(self.residuals.values))
+        residuals = self.residuals
+        if len(residuals.own) < 2:
+            return
         values, block = residuals.values.copy(), _FLEET_BLOCK_FLIGHTS * len(residuals.own)
         for own, level in zip(residuals.own, residuals.aircraft_levels, strict=True):
             values[own] -= level
-        for inside, blamed in self._judged(values, everything, block, 0) if len(residuals.own) > 1 else ():
-            inside = ~inside if inside.mean() > 0.5 else inside
-            baseline = np.array([robust_mean(residuals.values[own[~inside[own]]]) for own in residuals.own])
-            steps = np.array([robust_mean(residuals.values[own[inside[own]]]) for own in residuals.own]) - baseline
-            known = np.isfinite(values[:, np.isin(self._signal, list(blamed))]).any(axis=1)
-            both = [
-                min((known & side)[own].sum() for side in (inside, ~inside)) >= SHORTEST_FAULT for own in residuals.own
-            ]
-            usual = np.where(np.isin(self._signal, list(blamed)), median(steps[both]), 0)
-            column = int(np.argmax(np.abs(usual)))
-            if (
-                sum(both) < 2
-                or np.mean(steps[both, column] * np.sign(usual[column]) > abs(usual[column]) / 2) < _LEAST_FLEET_SHARE
-            ):
-                continue
-            baseline[[not (~inside[own]).any() for own in residuals.own]] = median(baseline[both])
-            faulty, centred = {}, residuals.values.copy()
-            for place, own in enumerate(residuals.own):
-                centred[own] -= baseline[place]
-                faulty[place] = inside[own] = own_edges(centred[own, column], inside[own], usual[column])
-            shift = Shift.of(centred, inside, block, residuals.correlation, 0)
-            yield from self._faults(faulty, blamed, shift, baseline, fleet_wide=True)
+        for inside, blamed in self._judged(values, np.arange(len(values)), block, 0):
+            yield from self._on_every_aircraft(~inside if inside.mean() > 0.5 else inside, blamed, block)
 
     def _starts_wrong(self, own: Ints, inside: Bools, blamed: set[str]) -> bool:
         """Whether the aircraft's later level is nearer than its first to the other aircraft's in those first weeks."""
@@ -112,12 +119,24 @@ class _Search:
         first, later = (np.abs(median(values[own[side]]) - median(values[others])).sum() for side in (~inside, inside))
         return bool(later < first)
 
+    def _sharpened(self, values: Floats, inside: Bools, blamed: set[str]) -> Bools:
+        """The step's edges by what the other signals leave unexplained, which shows them better than the signal alone."""
+        centred = (values - robust_mean(values[~inside]))[:, self._measured]
+        step = robust_mean(centred[inside]) * np.isin(self._signal, list(blamed))[self._measured]
+        weights = np.linalg.solve(self.residuals.correlation[np.ix_(self._measured, self._measured)], step)
+        size = float(np.sqrt(step @ weights))
+        series = np.where(
+            np.isfinite(centred[:, step != 0]).any(axis=1), np.nan_to_num(centred) @ weights / size, np.nan
+        )
+        sharper = own_edges(series, inside, size)
+        return sharper if sharper.any() and not sharper.all() else inside
+
     def on_single_aircraft(self) -> Iterator[SensorFault]:
         residuals = self.residuals
         for place, own in enumerate(residuals.own):
             values, real = residuals.values[own], residuals.between_aircraft(but=place)
             for inside, blamed in self._judged(values, own, _BLOCK_FLIGHTS, real):
-                faulty = ~inside if self._starts_wrong(own, inside, blamed) else inside
+                faulty = self._sharpened(values, ~inside if self._starts_wrong(own, inside, blamed) else inside, blamed)
                 shift = Shift.of(values, faulty, _BLOCK_FLIGHTS, residuals.correlation, real)
                 baseline = np.tile(robust_mean(values[~faulty]), (len(residuals.own), 1))
                 yield from self._faults({place: faulty}, blamed, shift, baseline, fleet_wide=False)

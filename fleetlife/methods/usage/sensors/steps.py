@@ -53,9 +53,9 @@ def _block_means_about_each_side(values: Floats, inside: Bools, block: int) -> F
 
 
 def wander(values: Floats, inside: Bools, block: int) -> Floats:
-    """The variance with which each column's level drifts on either side of the step, beyond what noise explains."""
+    """The variance with which each column's level drifts on either side of the step, well beyond what noise explains."""
     means = _block_means_about_each_side(values, inside, block)
-    return np.maximum((MAD_TO_SD * median(np.abs(means - median(means)))) ** 2 - 1 / block, 0)
+    return np.maximum((MAD_TO_SD * median(np.abs(means - median(means)))) ** 2 - 2 / block, 0)
 
 
 def _excess_score(sums: Floats, inside: Floats, total: Floats) -> Floats:
@@ -138,7 +138,7 @@ def abrupt_steps(values: Floats, block: int) -> Iterator[Step]:
 
 
 def own_edges(series: Floats, inside: Bools, step: float) -> Bools:
-    """One aircraft's share of a fleet-wide step, moved where its own flights plainly say so, as in a slow refit."""
+    """`inside`, moved where one aircraft's flights plainly say so, as when a fleet is refitted one by one."""
     likelier_inside = np.nan_to_num(np.clip(step * (series - step / 2), -_FREAK, _FREAK))
     flipped = bool(inside[0])  # so that the stretch that is moved is a single one
     gains = np.cumulative_sum(-likelier_inside if flipped else likelier_inside, include_initial=True)

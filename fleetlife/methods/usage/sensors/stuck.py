@@ -11,13 +11,11 @@ from fleetlife.methods.usage.sensors.faults import runs_of
 _LEAST_SURPRISE = 20  # a run must be less likely than e to the minus this
 _SHORTEST_RUN = 3
 _NO_MOVEMENT = 1e-12  # of the signal's usual variance
-# A signal that often rests on other flights too, as a de-icer's does, is idle and not stuck. A summary table repeats
-# itself more freely, since the flights of a day share one row.
-_MOST_RESTING_SHARE, _MOST_REPEATING_SHARE = 0.2, 0.8
+_MOST_RESTING_SHARE = 0.2  # a signal that often rests on other days too, as a de-icer's does, is idle and not stuck
 
 
 def _still(mean: Floats, variance: Floats | None, tail: Ints) -> Bools:
-    """Flights, in order of aircraft and time, that do not vary; or without variances, that repeat a neighbour."""
+    """Flights, in order of aircraft and time, that do not vary; or without variances, that repeat the one before."""
     if variance is not None:
         moving = variance[variance > 0]
         return variance <= _NO_MOVEMENT * (np.median(moving) if len(moving) else 0)
@@ -43,8 +41,11 @@ def stuck_flights(flights: Flights, signal: str) -> Iterator[tuple[Ints, Bools]]
         own = np.flatnonzero(tail == aircraft)
         for start, end in runs_of(still[own]):
             if end - start >= _SHORTEST_RUN and surprise[own[start:end]].sum() > _LEAST_SURPRISE:
-                stuck[own[start:end]] = True
-    if stuck.all() or still[~stuck].mean() > (_MOST_REPEATING_SHARE if variances is None else _MOST_RESTING_SHARE):
+                stuck[own[start - (variances is None) : end]] = True  # a repeat's first value is stuck too
+    # The flights of one day may share a row of a summary table, so only each day's first counts here.
+    day = flights.started_at[rows].astype("datetime64[D]")
+    others = ~stuck & np.r_[True, (day[1:] != day[:-1]) | (tail[1:] != tail[:-1])]
+    if not others.any() or still[others].mean() > _MOST_RESTING_SHARE:
         return
     for aircraft in np.unique(tail[stuck]):
         yield rows[tail == aircraft], stuck[tail == aircraft]
