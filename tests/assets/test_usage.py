@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from assets.forecasts.parts import part_rul
-from assets.models.choices import method_choices
-from assets.stage import run_through
 from assets.assembly.issues import data_issues
+from assets.forecasts.parts import part_rul
 from assets.forecasts.projections import feature_projections
+from assets.models.choices import method_choices
+from assets.stage import INBOX, run_through
 from assets.usage.ranking import cumulative_features
-from assets.usage.features import hazard_zones
 from fleetlife.methods.usage.usage_model import UsageModel
 from fleetlife.simulation import Scenario, simulate_fleet
+from resources.settings import Settings
 from tests.support.simulated import expected_scores, fleet_in_memory, quantiles_beside_the_truth, with_sensor_fault
 
 pytestmark = pytest.mark.slow
@@ -34,15 +34,134 @@ def run(simulated, *queries, last=part_rul, as_of=None, **settings):
         return [fleet.store.frame(query) for query in queries]
 
 
-def test_usage_comes_close_to_the_true_model_and_the_literal_paper_does_not():
-    forecasts = measure(FLEET, seed=5)
-    quantiles = ["flights_p05", "flights_p50", "flights_p95"]
-    loss = {
-        name: metrics.pinball_loss(rows[quantiles], [0.05, 0.5, 0.95], rows["flights_left"])
-        for name, rows in forecasts.groupby("method")
-    }
+def run_stages(fleet, *last):
+    for stage in dict.fromkeys(step for stage in last for step in [*stage.upstream(), stage]):
+        if stage.group != INBOX:
+            stage(fleet)
+
+
+def loss_over_the_true_models(fleet, simulated):
+    scores = expected_scores(quantiles_beside_the_truth(fleet, simulated, rivals=()))
+    assert 0.85 <= scores.loc["fleetlife", "coverage"] <= 0.95
+    return scores.loc["fleetlife", "loss"] / scores.loc["true model", "loss"]
+
+
+@pytest.fixture(scope="module")
+def neat():
+    with fleet_in_memory(simulate(), **QUICK) as fleet:
+        run_stages(fleet, part_rul, data_issues)
+        yield fleet
+
+
+def test_usage_comes_close_to_the_true_model_and_the_literal_paper_does_not(neat):
+    loss = expected_scores(quantiles_beside_the_truth(neat, simulate()))["loss"]
     assert loss["fleetlife"] < 1.2 * loss["true model"]
     assert loss["fleetlife"] < 0.6 * min(loss["age"], loss["paper"])
+
+
+def test_a_neat_fleet_has_no_findings(neat):
+    for table in ("sensor_faults", "mission_changes", "wear_effects", "signal_pairs", "data_issues"):
+        assert not neat.store.rows(f"FROM {table}")
+
+
+def test_the_papers_supporting_studies_are_stored(neat):
+    store = neat.store
+    clusters = store.frame("FROM feature_clusters").set_index(["signal", "moment"])["cluster"]
+    assert clusters["work", "mean"] == clusters["hinge_moment", "variance"] == 1
+    assert store.value("SELECT count(*) FROM feature_correlations") == len(clusters) ** 2
+    modes = store.frame("FROM removals_by_mode").set_index("failure_code")
+    assert modes["removals"].to_dict() == simulate().removals["failure_code"].value_counts().to_dict()
+    assert store.rows("SELECT count(*), count_if(best), count_if(used) FROM map_tuning") == [(9, 1, 1)]
+
+
+def test_a_notebook_gets_the_nights_forecasts_from_the_warehouses_tables(neat):
+    def table(name):
+        return neat.store.frame(f"FROM {name}")
+
+    model = UsageModel(min_flights=50, particles=300).fit(
+        table("installations"),
+        table("flights"),
+        [table("flight_moments"), table("flight_extremes")],
+        lives=table("lives"),
+        unrecorded=table("unrecorded_flying"),
+        derived={"work": ["stab_position", "hinge_moment"]},
+    )
+    night = table("part_rul").set_index("serial_number")["flights_p50"]
+    assert model.remaining_life()["p50"].to_dict() == pytest.approx(night.to_dict(), rel=0.05, abs=2)
+    ranking = table("feature_ranking").sort_values("rank")
+    assert model.ranking()["stnr"][:10].tolist() == pytest.approx(ranking["stnr"][:10].tolist(), rel=0.01)
+
+
+@pytest.fixture(scope="module")
+def troubled():
+    """A unit that has changed on all aircraft, a stuck sensor on two, and three aircraft in another squadron."""
+    simulated = with_sensor_fault(simulate(moved_share=1 / 3), "hinge_moment", days=60, gain=4.448)
+    simulated = with_sensor_fault(simulated, "stab_position", days=120, aircraft=2, gain=0, offset=1)
+    with fleet_in_memory(simulated, **QUICK) as fleet:
+        run_stages(fleet, part_rul, data_issues)
+        yield fleet, simulated
+
+
+def test_faulty_sensors_and_changed_missions_hardly_hurt_the_forecast(troubled):
+    assert loss_over_the_true_models(*troubled) < 1.2
+
+
+def test_faulty_sensors_and_changed_missions_are_reported(troubled):
+    store = troubled[0].store
+    messages = store.column("SELECT message FROM data_issues WHERE rule = 'sensors_are_sound' ORDER BY 1")
+    assert messages[0].startswith("The signal hinge_moment on all aircraft reads 4.")
+    assert [message.split(" since ")[0] for message in messages[1:]] == [
+        "The signal stab_position on T01 is stuck",
+        "The signal stab_position on T02 is stuck",
+    ]
+    assert all(
+        "sensor_fault" in status for status in store.column("SELECT status FROM part_rul WHERE tail_number = 'T01'")
+    )
+    moved = set(store.column("SELECT tail_number FROM mission_changes"))
+    assert "T03" in moved
+    assert moved <= {"T01", "T02", "T03"}
+    used = store.value(
+        "SELECT max(increment) FROM flight_features WHERE signal = 'hinge_moment' AND moment = 'maximum'"
+    )
+    assert used < 0.4 * store.value("SELECT max(maximum) FROM flight_extremes WHERE signal = 'hinge_moment'")
+
+
+def test_each_part_follows_the_load_on_its_own_side_and_the_pair_is_suggested():
+    simulated = simulate(wear="sides", swaps_a_day=4e-3, unrecorded_share=0, used_share=0)
+    own_load = {"signals": {"own_load": {"lh": "LOAD_L", "RH": "load_R"}}}
+    with fleet_in_memory(simulated, **QUICK, parts=own_load) as fleet:
+        run_stages(fleet, part_rul, data_issues, cumulative_features, feature_projections)
+        assert loss_over_the_true_models(fleet, simulated) < 1.1
+        assert not fleet.store.rows("FROM data_issues")
+        own = "signal = 'own_load' AND moment = 'variance'"
+        assert fleet.store.rows(f"SELECT rank FROM feature_ranking WHERE {own}") == [(1,)]
+        sums = fleet.store.frame(
+            f"""SELECT serial_number, value, in_the_view, now
+            FROM life_features SEMI JOIN part_rul USING (serial_number, life)
+            JOIN (SELECT serial_number, life, max(value) AS in_the_view FROM cumulative_features WHERE {own} GROUP BY ALL)
+                USING (serial_number, life)
+            JOIN (SELECT serial_number, min(value_mean) AS now FROM feature_projections WHERE {own} GROUP BY ALL)
+                USING (serial_number)
+            WHERE {own}"""
+        ).merge(simulated.truth)
+        for column in ("value", "in_the_view", "now"):
+            np.testing.assert_allclose(sums[column] / sums["wear"], (sums["value"] / sums["wear"]).mean(), rtol=1e-6)
+
+        run_stages(replace(fleet, settings=Settings(**QUICK)), data_issues)
+        [message] = fleet.store.column("SELECT message FROM data_issues WHERE rule = 'sided_signals_are_paired'")
+        assert '{ "LH" = "load_L", "RH" = "load_R" }' in message
+
+
+def test_fatigue_is_followed_although_the_archived_flights_lack_its_sums():
+    simulated = simulate(wear="fatigue")
+    with fleet_in_memory(simulated, **QUICK) as fleet:
+        fleet.store.execute(
+            "UPDATE inbox.moments SET damage_3 = NULL, damage_5 = NULL, damage_8 = NULL, minimum = NULL, maximum = NULL, "
+            "travel = NULL WHERE segment < 1700"
+        )
+        run_stages(fleet, part_rul)
+        assert fleet.store.value("SELECT sum(share) FROM wear_drivers WHERE signal = 'strain'") > 0.8
+        assert loss_over_the_true_models(fleet, simulated) < 1.2
 
 
 @pytest.mark.parametrize(
@@ -76,7 +195,7 @@ def test_a_falling_feature_forecasts_like_a_rising_one():
     rising = simulate()
     falling = replace(rising, signals=rising.signals | {"hinge_moment": -rising.signals["hinge_moment"]})
     queries = "FROM part_rul", "FROM hazard_zones WHERE signal = 'work' AND moment = 'mean'"
-    (up, up_zone), (down, down_zone) = (run(each, *queries, parts={"method": "usage"}) for each in (rising, falling))
+    (up, up_zone), (down, down_zone) = (run(one, *queries, parts={"method": "usage"}) for one in (rising, falling))
     np.testing.assert_allclose(down["flights_p50"], up["flights_p50"], atol=1)
     assert down_zone["value_p05"].item() == pytest.approx(-up_zone["value_p05"].item())
 
@@ -116,7 +235,7 @@ def test_changing_records_after_the_as_of_date_changes_no_forecast(rng):
     log = first.flight_hours
     second = replace(
         first,
-        signals={name: np.where(later, rng.normal(50, 9, each.shape), each) for name, each in first.signals.items()},
+        signals={name: np.where(later, rng.normal(50, 9, read.shape), read) for name, read in first.signals.items()},
         register=register,
         removals=first.removals[first.removals["removed_at"] <= as_of],
         flight_hours=log.assign(hours=log["hours"].where(log["date"] <= as_of.date(), 9)),
@@ -125,7 +244,7 @@ def test_changing_records_after_the_as_of_date_changes_no_forecast(rng):
         f"FROM {name} ORDER BY ALL"
         for name in ("part_rul", "part_risk", "feature_ranking", "mission_types", "method_choices")
     ]
-    one, other = (run(each, *queries, as_of=as_of.to_pydatetime()) for each in (first, second))
+    one, other = (run(one, *queries, as_of=as_of.to_pydatetime()) for one in (first, second))
     assert set(one[0]["method"]) == {"usage"}
     for rows, same in zip(one, other, strict=True):
         pd.testing.assert_frame_equal(rows, same, check_exact=True)

@@ -12,7 +12,7 @@ _SEVERITY = np.log([0.6, 0.9, 1.3, 1.9])
 
 
 def sound_flights(seed, aircraft=8, days=500, *, types=True, moved=0, spells=False, means_only=False):
-    """A flight a day on each aircraft. There are seasons, weather, freak flights, a drift and a signal that often rests.
+    """A flight a day on each aircraft, with seasons, weather, freak flights, a drift and a signal that often rests.
 
     The first `moved` aircraft change squadron 60 days before the end. With `spells`, a mission is flown for a week.
     """

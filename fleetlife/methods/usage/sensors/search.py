@@ -120,7 +120,7 @@ class _Search:
         return bool(later < first)
 
     def _sharpened(self, values: Floats, inside: Bools, blamed: set[str]) -> Bools:
-        """The step's edges by what the other signals leave unexplained, which shows them better than the signal alone."""
+        """The step's edges by what the other signals leave unexplained, which shows them best."""
         centred = (values - robust_mean(values[~inside]))[:, self._measured]
         step = robust_mean(centred[inside]) * np.isin(self._signal, list(blamed))[self._measured]
         weights = np.linalg.solve(self.residuals.correlation[np.ix_(self._measured, self._measured)], step)

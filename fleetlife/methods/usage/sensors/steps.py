@@ -53,7 +53,7 @@ def _block_means_about_each_side(values: Floats, inside: Bools, block: int) -> F
 
 
 def wander(values: Floats, inside: Bools, block: int) -> Floats:
-    """The variance with which each column's level drifts on either side of the step, well beyond what noise explains."""
+    """The variance of each column's drift on either side of the step, well beyond what noise explains."""
     means = _block_means_about_each_side(values, inside, block)
     return np.maximum((MAD_TO_SD * median(np.abs(means - median(means)))) ** 2 - 2 / block, 0)
 
