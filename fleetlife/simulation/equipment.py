@@ -16,6 +16,7 @@ BASES = ("Northfield", "Lakeside", "Dune Point")
 HARSH_BASE, BAD_BATCH = "Dune Point", "B7"
 _EARLIER_DAYS = 1100  # of registers and logs, before the first recording
 _REPAIR_DAYS = 60
+_DAYS_BETWEEN_VISITS = 21
 _BAD_BATCH_DAYS = 420  # every spare fitted in so many last days is of the bad batch
 _WARNED_SHARE, _WARNING_DAYS = 0.85, (6, 24)
 _NUISANCE_CODES = ("CANOPY UNLOCK", "GPS LOST", "ICE DETECT", "BUS TIE OPEN")
@@ -136,6 +137,20 @@ def _events(stays: pd.DataFrame, flying: _Flying, rng: np.random.Generator) -> p
     return events[["tail_number", "occurred_at", "code", "position"]]
 
 
+def _aircraft(flying: _Flying, parked: str | None) -> pd.DataFrame:
+    """The aircraft take turns in the hangar, the last of them first."""
+    count = len(flying.tails)
+    days_to_visit = 1 + np.arange(count)[::-1] * _DAYS_BETWEEN_VISITS // count
+    return pd.DataFrame(
+        {
+            "tail_number": flying.tails,
+            "base": [flying.base(aircraft) for aircraft in range(count)],
+            "status": ["parked" if tail == parked else "active" for tail in flying.tails],
+            "next_visit": (flying.dates[-1] + pd.to_timedelta(days_to_visit, unit="D")).date,
+        }
+    )
+
+
 def ordinary_equipment(log: pd.DataFrame, parked: str | None, rng: np.random.Generator) -> Tables:
     """The catalogue's parts on the aircraft of a flight-hour log, with records that begin three years before it."""
     flying = _with_earlier_years(log, rng)
@@ -152,11 +167,5 @@ def ordinary_equipment(log: pd.DataFrame, parked: str | None, rng: np.random.Gen
         "removals": stays[[*keys, "removed_at", "failure_code"]].dropna(),
         "flight_hours": pd.DataFrame(earlier_log | {"hours": flying.hours[day, aircraft], "flights": 1}),
         "events": _events(stays, flying, rng),
-        "aircraft": pd.DataFrame(
-            {
-                "tail_number": flying.tails,
-                "base": [flying.base(aircraft) for aircraft in range(len(flying.tails))],
-                "status": ["parked" if tail == parked else "active" for tail in flying.tails],
-            }
-        ),
+        "aircraft": _aircraft(flying, parked),
     }

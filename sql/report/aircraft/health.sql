@@ -2,7 +2,8 @@
 -- The part's own method comes first, and then the worst. Long series are thinned, always keeping the last reading.
 WITH numbered AS (
     SELECT h.*, p.tail_number AS page, h.method = p.method AS in_use, h.indicator = p.fault_mode AS likeliest,
-        row_number() OVER (series ORDER BY age DESC) - 1 AS readings_ago, count(*) OVER series AS readings
+        row_number() OVER (series ORDER BY age DESC) - 1 AS readings_ago, count(*) OVER series AS readings,
+        min(age) FILTER (damaged) OVER series AS onset_age
     FROM health_history AS h JOIN part_rul AS p USING (part_number, serial_number, life)
     WINDOW series AS (PARTITION BY part_number, serial_number, h.method, indicator)
 ), series AS (

@@ -5,6 +5,7 @@ import pytest
 from resources.outputs.report.briefing import read_briefing
 from resources.outputs.report.tables import report_views
 from resources.settings import Settings
+from resources.store.database import HISTORY
 from tests.support.warehouses import TODAY, add_alerts, add_due, fill, quiet_fleet
 
 
@@ -64,7 +65,7 @@ def test_a_long_list_of_advice_hides_no_alert_and_the_greatest_saving_leads(stor
 def test_changes_are_since_the_last_run_that_was_issued(store):
     day = f"{TODAY} - 2 + n"
     keys = {"tail_number": "'T1'", "system": "'aircraft'", "as_of": day, "as_of_date": day}
-    fill(store, "system_rul_history", 2, **keys, days_p50="60 - 50 * n", replayed="n = 1")
+    fill(store, HISTORY["system_rul_history"], 2, **keys, days_p50="60 - 50 * n", replayed="n = 1")
     store.execute("UPDATE system_rul SET days_p50 = 9")
     store.execute(f"UPDATE installations SET installed_at = {TODAY} - 1 WHERE serial_number = 'S2'")
     briefing = briefing_of(store)

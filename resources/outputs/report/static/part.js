@@ -46,15 +46,28 @@ function usageChart(part, cone, past) {
   ], axis("age in flights"), axis(`cumulative ${words(cone.moment)} of ${cone.signal}`), "The best-ranked feature; the forecast also weighs others.");
 }
 
-function healthChart(health) {
-  const span = [health.ages[0], health.ages.at(-1)];
+const isProjection = (curve) => curve.curve.startsWith("projected");
+
+/** Of a method's projections, the first is its own forecast, and any others are drawn thinly around it. */
+function healthChart(health, curves) {
+  const projections = curves.filter((curve) => curve.method === health.method && isProjection(curve));
+  const span = [health.ages[0], Math.max(health.ages.at(-1), ...projections.map((curve) => curve.ages.at(-1)))];
+  const onset = known(health.onset_age) && [[health.onset_age], [interpolate(health.onset_age, health.ages, health.levels)]];
   const levelLine = (name, level, series, color) => known(level) && line(name, span, [level, level], series, { color });
   return chart(`Health: ${health.indicator}, by ${words(health.method)}`, [
     health.observations.some(known) && points("readings", health.ages, health.observations, 0, { color: GREY, size: 4 }),
     line("level", health.ages, health.levels, 0, { width: 2.5 }),
+    projections.map(({ ages, values }, at) => line(at ? "" : "projected", ages, values, at ? 2 : 1, { color: BLUE, width: at ? 1 : 2 })),
+    onset && points("onset", ...onset, 2, { color: INK, size: 11 }),
     levelLine("warning", health.warning_level, 2, AMBER),
     levelLine("limit", health.threshold, 1, RED),
   ], axis(`age in ${health.unit}`), axis(health.indicator));
+}
+
+function curveChart({ curve, method, unit, ages, values }, part) {
+  const age = part[`age_${unit}`];
+  return chart(`${capital(words(curve))}, by ${words(method)}`, [line("", ages, values), known(age) && points("its age now", [age], [interpolate(age, ages, values)], 2, { size: 11 })],
+    axis(`age in ${unit}`), axis(words(curve)));
 }
 
 function healthInWords(health) {
@@ -62,7 +75,7 @@ function healthInWords(health) {
     return el("p", `At ${number(health.age)} ${health.unit} its damage is ${figure(health.level)}, which the usual part reaches at `,
       `${number(health.expected_age)}: it wears ${health.pace} than expected. Of all parts, ${percent(health.reliability)} take longer.`);
   }
-  if (!known(health?.remaining) || !(health.health_index >= 0.5)) return null;
+  if (!known(health?.remaining)) return null;
   const range = known(health.remaining_low) ? ` (${number(health.remaining_low)} to ${number(health.remaining_high)})` : "";
   return el("p", `Its last reading leaves it ${number(health.remaining)} ${health.unit}${range}.`);
 }
@@ -86,7 +99,7 @@ function limitFact({ kind, unit, interval, remaining, days_left }) {
 
 function forecastOfPart(part, own) {
   const [health, [curve], [cone]] = [own(DATA.health), own(DATA.curves), own(DATA.feature_cones)];
-  const healthCharts = health.slice(0, MOST_INDICATORS).map(healthChart);
+  const healthCharts = health.slice(0, MOST_INDICATORS).map((series) => healthChart(series, own(DATA.health_curves)));
   const choice = DATA.choices.find((row) => row.part_number === part.part_number);
   return [
     facts(
@@ -110,6 +123,7 @@ function forecastOfPart(part, own) {
         cone && usageChart(part, cone, own(DATA.feature_history)[0]),
         own(DATA.past_forecasts).map(movementChart),
         healthCharts.slice(2),
+        own(DATA.health_curves).filter((shape) => !isProjection(shape)).map((shape) => curveChart(shape, part)),
       ),
     ),
   ];
