@@ -25,7 +25,7 @@ from resources.store import Store
 _WIDTH_WHEN_PIPED = 120
 _ACTIONS_SHOWN = 4
 _AIRCRAFT_SHOWN = 5
-_REJECTED_SHOWN = 3
+_UNREAD_SHOWN = 3
 _SCORES_SHOWN = 10
 
 
@@ -66,12 +66,12 @@ def file_counts(store: Store) -> str:
 
 
 def _print_troubles(store: Store, briefing: Briefing, published: dict[str, Any]) -> None:
-    rejected = store.rows("SELECT path, reason FROM files WHERE status = 'rejected' ORDER BY path")
+    unread = store.column(sql.text("report/briefing/unread"), {"most": _UNREAD_SHOWN})
     click.echo()
-    for path, reason in rejected[:_REJECTED_SHOWN]:
-        click.echo(plain(f"Rejected {path}: {reason}"), err=True)
+    for line in unread:
+        click.echo(plain(line), err=True)
     if briefing.troubles:
-        advice = " Run `fleetlife check`." if rejected or store.value("SELECT count(*) FROM data_issues") else ""
+        advice = " Run `fleetlife check`." if unread or store.value("SELECT count(*) FROM data_issues") else ""
         click.echo(plain(" ".join(briefing.troubles) + advice))
     if "cluster" in published:
         click.echo(plain(published["cluster"]), err=True)
