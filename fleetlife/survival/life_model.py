@@ -46,7 +46,7 @@ class LifeModel:
            law  shape  scale
     0  weibull    4.1  846.7
     >>> model.survival([300, 900]).round(2)
-    array([0.99, 0.27])
+    array([0.99, 0.28])
     """
 
     def __init__(self, law: Literal["auto", "weibull"] = "auto", seed: int = 0) -> None:

@@ -4,7 +4,7 @@ A law's z (see `families`) is linear in its coefficients, which are in this orde
 the shape, and the change of shape in the group that has a shape of its own, if there is one.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +19,7 @@ _LOG_SHAPE_SD = 1.0
 _LEVEL_SD = 30.0
 _EFFECT_SCALE = 1.5
 _MOST_STEPS = 40
+_STEEPEST_SHAPE = 200  # removals that all share one age would drive it up without end
 
 
 @dataclass(frozen=True, eq=False)
@@ -200,7 +201,6 @@ class Fit:
     coefficients: Floats
     log_likelihood: float
     covariance: Floats
-    converged: bool
 
     @property
     def forms(self) -> tuple[LawForm, ...]:
@@ -225,13 +225,13 @@ def maximise(likelihood: Likelihood, start: Floats, *, priors: bool = True, tole
         both = Evaluation(data.value + prior.value, data.gradient + prior.gradient, data.hessian + prior.hessian)
         return both, data.value
 
-    point, (here, log_likelihood), converged = start, objective(start), False
+    point, (here, log_likelihood) = start, objective(start)
     for _ in range(_MOST_STEPS):
         # Late entry and sums of laws bend the surface the wrong way in places; go uphill there all the same.
         curvatures, axes = np.linalg.eigh(-here.hessian)
         covariance = (axes / np.maximum(np.abs(curvatures), 1e-9)) @ axes.T
         step = covariance @ here.gradient
-        if converged := bool(step @ here.gradient < 2 * tolerance):
+        if step @ here.gradient < 2 * tolerance or (likelihood.shape_rows @ point).max() > _STEEPEST_SHAPE:
             break
         step /= max(1, np.max(-(likelihood.shape_rows @ step) / (likelihood.shape_rows @ point)) / 0.7)
         for _ in range(12):
@@ -242,14 +242,14 @@ def maximise(likelihood: Likelihood, start: Floats, *, priors: bool = True, tole
             step = step / 3
         else:
             break
-    return Fit(likelihood, point, log_likelihood, covariance, converged)
+    return Fit(likelihood, point, log_likelihood, covariance)
 
 
 def without_priors(fit: Fit) -> Fit:
     """The maximum-likelihood fit of the same laws, or `fit` itself where the likelihood has no clear maximum."""
     plain = maximise(fit.likelihood, fit.coefficients, priors=False, tolerance=1e-12)
     settled = np.all(np.diag(plain.covariance) < 25 * np.diag(fit.covariance))
-    return replace(plain, converged=True) if settled else fit
+    return plain if settled else fit
 
 
 def fit_one_law(observed: Observed, clock: Clock, weights: Floats | None = None) -> Fit:

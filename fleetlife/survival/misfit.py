@@ -18,6 +18,16 @@ _PULL_TO_THE_LAW = 1.0  # in removals
 _POOR_FIT_Z = 3.1  # one chance in 1,000
 
 
+def _beyond_chance(seen: Floats, expected: Floats) -> bool:
+    freedom = len(seen) - 2
+    if freedom < 1:
+        return False
+    deviance = 2 * (seen * np.log(seen / expected) - seen + expected).sum()
+    # Wilson and Hilferty's normal form of chi-squared.
+    variance = 2 / (9 * freedom)
+    return bool(np.cbrt(deviance / freedom) > 1 - variance + _POOR_FIT_Z * np.sqrt(variance))
+
+
 @dataclass(frozen=True)
 class Bands:
     starts: Floats  # in cumulative hazard, from 0
@@ -26,13 +36,11 @@ class Bands:
 
     @property
     def poor_fit(self) -> bool:
-        freedom = len(self.seen) - 2
-        if freedom < 1:
-            return False
-        deviance = 2 * (self.seen * np.log(self.seen / self.expected) - self.seen + self.expected).sum()
-        # Wilson and Hilferty's normal form of chi-squared.
-        variance = 2 / (9 * freedom)
-        return bool(np.cbrt(deviance / freedom) > 1 - variance + _POOR_FIT_Z * np.sqrt(variance))
+        """Narrow bands show a local fault, and wide ones a gentle fault throughout."""
+        wide = np.arange(0, len(self.seen), 3)
+        return _beyond_chance(self.seen, self.expected) or _beyond_chance(
+            np.add.reduceat(self.seen, wide), np.add.reduceat(self.expected, wide)
+        )
 
     def corrected(self, cumulative: Floats) -> Floats:
         """The flexible law's cumulative hazard, given that of the fitted laws."""

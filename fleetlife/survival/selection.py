@@ -25,6 +25,7 @@ _CLOCK_COST, _ORIGIN_COST, _LOGNORMAL_COST, _SECOND_LAW_COST, _OWN_SHAPE_COST, _
 # A quick test holds all else still, so it shows only a part of what a fit will gain.
 _WORTH_A_FIT = 0.55
 _BEND_WORTH_A_FIT = 1.3
+_STEEPEST_SHAPE = 25  # beyond it, a clock only times a campaign on parts that were fitted together
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +85,9 @@ def _other_clocks(best: Candidate, *aspects: str) -> Iterator[Candidate]:
         for clock in best.fit.likelihood.observed.clocks:
             differs = {"unit": clock.unit != form.clock.unit, "origin": clock.origin != form.clock.origin}
             if sum(differs.values()) == 1 and any(differs[aspect] for aspect in aspects):
-                yield _with_clock(best, law, clock)
+                candidate = _with_clock(best, law, clock)
+                if (candidate.fit.likelihood.shape_rows @ candidate.fit.coefficients).max() < _STEEPEST_SHAPE:
+                    yield candidate
 
 
 def _with_effect(best: Candidate, law: int, effect: Effect, screen: Screen) -> Candidate:

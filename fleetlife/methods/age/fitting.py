@@ -4,15 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy
 
 from fleetlife.history import Unit
+from fleetlife.methods.age.checking import AS_MODELLED, check_lately
 from fleetlife.methods.age.model import AgeModel, fit_plain_weibull
 from fleetlife.methods.age.stays import Stays
 from fleetlife.status import Status
 from fleetlife.survival.description import ROGUE_CHANCE, WEARING, Curve, Description, Finding, LawRow
-from fleetlife.survival.hazard_model import fit_hazard_model
-from fleetlife.survival.laws import Mode, Subjects
+from fleetlife.survival.laws import Mode
 from fleetlife.survival.observed import LIFE, SERIAL, Levels
 from fleetlife.survival.other_removals import OtherRemovals, other_removal_rates
 from fleetlife.survival.pooling import PooledPrior
@@ -20,8 +19,6 @@ from fleetlife.survival.selection import FEWEST_REMOVALS_TO_SEARCH
 from fleetlife.survival.weibull import Sample, Weibull
 
 DRAWS, _DRAWS_FOR_BOUNDS = 32, 100
-AS_MODELLED = "as_modelled"
-_CHANCE_OF_A_FALSE_VERDICT = 0.005  # on each side
 
 
 @dataclass(frozen=True)
@@ -109,27 +106,6 @@ def _counts(stays: Stays) -> Reliability:
     )
 
 
-def _expected_lately(stays: Stays, modes: Sequence[Mode]) -> float:
-    rows = np.flatnonzero(stays.seen & (stays["recent_passed"] < stays["exit_passed"]))
-    subjects, expected = Subjects(len(stays), stays.covariates)[rows], 0.0
-    for mode in modes if len(rows) else ():
-        ages = [
-            np.column_stack([stays.age_at(at, law.unit, law.origin)[rows] for at in ("recent", "exit")])
-            for law in mode.laws
-        ]
-        expected += np.median(np.maximum(np.diff(mode.cumulative(subjects, ages)), 0).sum(axis=0))
-    return float(expected)
-
-
-def check_against_model(seen: int, expected: float) -> str:
-    """The verdict on a count of removals: it must be beyond Poisson's chance, and a quarter off."""
-    if seen > 1.25 * expected and scipy.special.pdtrc(seen - 1, expected) < _CHANCE_OF_A_FALSE_VERDICT:
-        return Status.WORSE_THAN_MODEL
-    if seen < 0.75 * expected and scipy.special.pdtr(seen, expected) < _CHANCE_OF_A_FALSE_VERDICT:
-        return Status.BETTER_THAN_MODEL
-    return AS_MODELLED
-
-
 def _rogues(stays: Stays, modes: Sequence[Mode]) -> Iterator[Rogue]:
     """A serial that is a rogue in several modes is listed for the likeliest."""
     found: dict[str, Rogue] = {}
@@ -148,14 +124,12 @@ def fit_life_laws(stays: Stays, prior: PooledPrior, stated: Weibull | None, rng:
     """`stated` is the settings' prior, in hours."""
     observed, counts = stays.observed, _counts(stays)
     plain, other = _plain_laws(stays, stated, np.random.default_rng(rng.integers(2**31)))
-    stated = stated if stays.unit == "hours" else None
-    codes, excluded = Levels.of(stays.words("failure_code")[stays.seen]), stays["excluded"][stays.seen]
-    fits = fit_hazard_model(observed, codes, excluded, prior, stated) if len(observed) else []
+    fits = stays.fit(prior, stated)
     if not fits:
         return LifeLaws(plain, other, counts, stays.unit)
 
     modes = tuple(fit.draw(DRAWS, rng) for fit in fits)
-    worn = observed.failed & ~excluded
+    worn, stated = stays.for_pooling().failed, stated if stays.unit == "hours" else None
     few = bool(worn.sum() < FEWEST_REMOVALS_TO_SEARCH)
     borrowed = few and not stated and prior.rate(stays.unit) is not None
     estimates = None if few or stated else [fit.estimate() for fit in fits]
@@ -166,12 +140,13 @@ def fit_life_laws(stays: Stays, prior: PooledPrior, stated: Weibull | None, rng:
             Finding("borrowed", f"With {worn.sum()} removal(s), it leans on the fleet's other part numbers.")
         )
 
-    # Faults found at inspections began at other times than they are logged, so they cannot be checked by date.
-    checkable = (stays.dates_are_real or counts.removals < 3) and observed.found_late.sum() <= counts.removals / 5
-    expected = _expected_lately(stays, modes) if checkable else np.nan
-    verdict = check_against_model(counts.recent_removals, expected) if expected > 0 else None
+    expected, verdict = check_lately(
+        stays, modes, lambda earlier: [fit.draw(DRAWS, rng) for fit in earlier.fit(prior, stated)]
+    )
     if verdict not in (None, AS_MODELLED):
-        words = f"It had {counts.recent_removals} removals in the last 90 days, where its model expects {expected:.1f}."
+        words = (
+            f"It had {counts.recent_removals} removals in the last 90 days, where its model expected {expected:.1f}."
+        )
         findings.insert(0, Finding("check", words, verdict))
 
     raised = {

@@ -12,8 +12,11 @@ from numpy.typing import NDArray
 from fleetlife.arrays import Bools, Floats, Ints
 from fleetlife.history import Unit
 from fleetlife.survival.effects import FEW_LEVELS
+from fleetlife.survival.hazard_model import ModeFit, fit_hazard_model
 from fleetlife.survival.observed import LIFE, SERIAL, TAIL, Clock, Covariates, Levels, Observed, make_clock
+from fleetlife.survival.pooling import PooledPrior
 from fleetlife.survival.selection import FEWEST_REMOVALS_TO_SEARCH
+from fleetlife.survival.weibull import Weibull
 
 FITTING = "fitting"
 _STEADYING_DAYS = 5  # at the usual pace, added to a short stay, whose own pace is mostly noise
@@ -91,8 +94,8 @@ class Stays:
 
     @cached_property
     def seen(self) -> Bools:
-        """The stays of known age that the removal log saw."""
-        covered = (self["exit_passed"] > self["entry_passed"]) | self["failed"]
+        """The stays of known age that the removal log saw, or that are still to be seen."""
+        covered = (self["exit_passed"] > self["entry_passed"]) | self["failed"] | np.isnat(self["ended_at"])
         return covered & np.isfinite(self.age_at("exit", self.unit)) & ~np.isin(self["life_index"], self._held_out)
 
     @cached_property
@@ -164,6 +167,24 @@ class Stays:
     def observed(self) -> Observed:
         covariates = {name: column[self.seen] for name, column in self.covariates.items()}
         return Observed(tuple(self._clocks()), self["failed"][self.seen], covariates)
+
+    def before_lately(self) -> "Stays":
+        """As if the log had ended 90 days sooner."""
+        earlier = Stays(self._table, self._held_out)
+        earlier._columns = {name: self[name] & ~self["failed_lately"] for name in ("failed", "excluded", "infant")}
+        for share in ("flown", "passed"):
+            earlier._columns[f"exit_{share}"] = np.clip(
+                self[f"recent_{share}"], self[f"entry_{share}"], self[f"exit_{share}"]
+            )
+        earlier.covariates, earlier.unit = self.covariates, self.unit
+        return earlier
+
+    def fit(self, prior: PooledPrior, stated: Weibull | None) -> list[ModeFit]:
+        """The hazard model's modes; none without evidence. `stated` is the settings' prior, in hours."""
+        if not self.seen.any():
+            return []
+        codes, excluded = Levels.of(self.words("failure_code")[self.seen]), self["excluded"][self.seen]
+        return fit_hazard_model(self.observed, codes, excluded, prior, stated if self.unit == "hours" else None)
 
     def for_pooling(self) -> Observed:
         """Without the removals for excluded codes."""
