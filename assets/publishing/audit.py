@@ -42,11 +42,12 @@ def audit(fleet: Fleet) -> Metadata:
         "INSERT INTO stale_tables SELECT path, kind, good_read_at, stale FROM inbox.files "
         "WHERE stale IS NOT NULL AND kind <> 'hums' ORDER BY path"
     )
+    caveat = store.value("SELECT caveat FROM run") or fleet.caveat
     warnings = {
         "loss": _loss_warnings(comparisons),
         "recovery": store.column("FROM kept.recoveries"),
         "stale_table": _stale_warnings(store),
-        "not_nightly": [fleet.caveat] if fleet.caveat else [],
+        "not_nightly": [caveat] if caveat else [],
     }
     ranked = enumerate(((kind, message) for kind, messages in warnings.items() for message in messages), start=1)
     store.insert("run_warnings", ({"rank": rank, "kind": kind, "message": text} for rank, (kind, text) in ranked))

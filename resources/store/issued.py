@@ -63,8 +63,10 @@ def archive_old_forecasts(store: Store, folder: Path, most_rows: int) -> int:
     protected = {*issued[-_LATEST_DATES_HELD:], *(day for day, *_ in held[-1:])}
     days = dates_to_archive({day: rows for day, rows, _ in held}, protected, most_rows)
     for day in days:
+        # Under a name of its own, a replay can never overwrite a file of issued forecasts.
+        name = f"{day}.parquet" if day in issued else f"{day}-replayed.parquet"
         for history, kept in HISTORY.items():
-            with written_whole(folder / HISTORY_FOLDER / history / f"{day}.parquet") as draft:
+            with written_whole(folder / HISTORY_FOLDER / history / name) as draft:
                 target = f"{sql.literal(str(draft))} (FORMAT parquet, COMPRESSION zstd)"
                 store.execute(f"COPY (FROM {kept} WHERE as_of_date = ?) TO {target}", [day])
         with store.transaction():

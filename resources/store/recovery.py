@@ -22,6 +22,7 @@ from resources.store.snapshots import (
 )
 
 STATE = ".state"
+_USED = "used"  # marks a .state/ that has held a store
 _AT_STAKE = "archived flights, acknowledgements and past forecasts"
 
 
@@ -108,6 +109,11 @@ def _start_afresh(folder: Path) -> None:
         leftover.unlink(missing_ok=True)
 
 
+def _had_a_store(folder: Path) -> bool:
+    """Snapshots alone do not tell, since they stay when a fleet is started afresh."""
+    return (folder / WAREHOUSE).exists() or ((folder / STATE / _USED).exists() and bool(snapshots_of(folder)))
+
+
 def _open(folder: Path, closing: ExitStack) -> Store:
     """The store, migrated. A copy in its old format is kept first."""
     try:
@@ -119,21 +125,22 @@ def _open(folder: Path, closing: ExitStack) -> Store:
         advice = " Close the program that has it open." if "lock" in cause else ""
         raise FleetError(f"{store_file(folder)} cannot be opened.{advice} {cause}") from None
     try:
-        if 0 < (version := store.format()) < len(sql.state_formats()):
+        if (version := store.format()) == 0 and _had_a_store(folder):
+            raise StoreDamaged("it is a new, empty database")
+        if 0 < version < len(sql.state_formats()):
             keep_copy(store, folder, f"format-{version}")
         store.migrate()
         permanent_fingerprint(store)
-    except StoreDamaged:
+    except StoreDamaged as error:
         closing.close()
-        raise StoreDamaged(store.damage) from None
+        raise StoreDamaged(store.damage or str(error)) from None
     return store
 
 
 def _open_or_recover(folder: Path, closing: ExitStack, accept: bool) -> Store:
     path = store_file(folder)
     if not path.exists() or not path.stat().st_size:
-        had_a_store = (folder / WAREHOUSE).exists() or (snapshots_of(folder) and _has_run(folder))
-        if had_a_store:
+        if _had_a_store(folder):
             _recover(folder, "is missing" if not path.exists() else "is damaged (it is empty)", accept)
         else:
             _start_afresh(folder)
@@ -146,11 +153,6 @@ def _open_or_recover(folder: Path, closing: ExitStack, accept: bool) -> Store:
         return _open(folder, closing)
 
 
-def _has_run(folder: Path) -> bool:
-    """Whether this very .state/ has held a store."""
-    return (folder / STATE / "used").exists()
-
-
 @contextmanager
 def locked_store(folder: Path, on_wait: Callable[[], None], accept: bool = False) -> Iterator[Store]:
     """The fleet's store, recovered if need be, and snapshotted afterwards if anything permanent has changed.
@@ -159,7 +161,7 @@ def locked_store(folder: Path, on_wait: Callable[[], None], accept: bool = False
     """
     with store_lock(folder, on_wait), ExitStack() as closing:
         store = _open_or_recover(folder, closing, accept)
-        (folder / STATE / "used").touch()
+        (folder / STATE / _USED).touch()
         try:
             yield store
         except FleetError:

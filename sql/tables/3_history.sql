@@ -19,6 +19,7 @@ CREATE TABLE part_rul_history (
     days_p05 DOUBLE,
     days_p50 DOUBLE,
     days_p95 DOUBLE,
+    life INTEGER,
     risk_of_removal DOUBLE, -- The chance of any unscheduled removal within risk_days, 0 to 1.
     risk_days DOUBLE, -- The days that risk_of_removal looks ahead.
     removal_days_p05 DOUBLE,

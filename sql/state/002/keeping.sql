@@ -6,6 +6,7 @@ ALTER TABLE inbox.files ADD COLUMN good_ends_line BOOLEAN;
 ALTER TABLE inbox.files ADD COLUMN good_read_at TIMESTAMP;
 ALTER TABLE inbox.issues ADD COLUMN of_refused_version BOOLEAN DEFAULT false;
 
+ALTER TABLE kept.part_forecasts ADD COLUMN life INTEGER;
 ALTER TABLE kept.part_forecasts ADD COLUMN risk_of_removal DOUBLE;
 ALTER TABLE kept.part_forecasts ADD COLUMN risk_days DOUBLE;
 ALTER TABLE kept.part_forecasts ADD COLUMN removal_days_p05 DOUBLE;

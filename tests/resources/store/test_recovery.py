@@ -5,6 +5,7 @@ import subprocess
 import sys
 import zipfile
 
+import duckdb
 import pytest
 
 from resources.errors import FleetError, StoreDamaged
@@ -44,6 +45,7 @@ def test_a_deleted_state_comes_back_whole_and_no_analyst_is_blamed(fleet, monkey
 HARM = {
     "emptied": lambda file: file.write_bytes(b""),
     "not a database": lambda file: overwrite_blocks(file, 0),
+    "a new database": lambda file: (file.unlink(), duckdb.connect(str(file)).close()),
     "bad blocks": overwrite_blocks,
     "cut short": lambda file: file.write_bytes(file.read_bytes()[:20_000]),
 }
@@ -55,7 +57,8 @@ def test_a_damaged_store_is_named_kept_and_recovered(fleet, harm):
     damaged = (fleet / STORE).read_bytes()
     counts, story = opened(fleet)
     assert (counts, story.startswith("The store is damaged")) == ((2, 20), True)
-    assert [path.read_bytes() for path in fleet.glob(".state/former-*.duckdb")] == [damaged]
+    [former] = fleet.glob(".state/former-*.duckdb")
+    assert former.read_bytes() == damaged or harm is HARM["a new database"]
 
 
 def test_damage_that_shows_in_mid_run_stops_it_and_the_next_saves_the_records(fleet):
