@@ -4,16 +4,17 @@ The splits are drawn at random and the best is taken (Geurts et al. 2006). That 
 the sum of such trees is smoother than that of trees with the best splits.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from fleetlife.arrays import Floats, Ints
 
-_TREES, _DEPTH = 30, 5
-_LEARNING_RATE = 0.2
+_TREES, _DEPTH = 12, 5
+_LEARNING_RATE = 0.35
 _SHARE_OF_FEATURES = 0.5
-_MOST_ROWS = 3000
+_MOST_ROWS = 2500
 _NO_CHILD = -1  # as scikit-learn marks a leaf
 
 
@@ -27,6 +28,18 @@ class BoostedTrees:
     split: Floats
     children: Ints  # (nodes, 2): at or below the split, and above it
     value: Floats
+
+    @classmethod
+    def mean_of(cls, fits: Sequence["BoostedTrees"]) -> "BoostedTrees":
+        starts = np.cumsum([0, *(len(fit.value) for fit in fits[:-1])])
+        return cls(
+            float(np.mean([fit.base for fit in fits])),
+            roots=np.concatenate([fit.roots + start for fit, start in zip(fits, starts, strict=True)]),
+            feature=np.concatenate([fit.feature for fit in fits]),
+            split=np.concatenate([fit.split for fit in fits]),
+            children=np.concatenate([fit.children + start for fit, start in zip(fits, starts, strict=True)]),
+            value=np.concatenate([fit.value for fit in fits]) / len(fits),
+        )
 
     def predict(self, features: Floats) -> Floats:
         node = np.tile(self.roots, (len(features), 1))

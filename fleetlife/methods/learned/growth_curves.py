@@ -4,23 +4,24 @@ A life's wear index runs as start + (end − start) · exp(rate · (age − life
 numbers, and a part's readings update it. Ages are in usual lives.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 import scipy
 
-from fleetlife.arrays import Floats, Ints
+from fleetlife.arrays import Bools, Floats, Ints
 from fleetlife.methods.learned.features import noise_covariance
 
 _FITTED_RATES = np.geomspace(0.5, 16, 40)
 _FASTEST_RATE, _OLDEST_AGE = 40, 6  # together they keep the squares of exponentials finite
 # The grid on which a part's log rate and log life are weighed, in standard deviations of the prior.
-_RATE_SDS, _LIFE_SDS = np.linspace(-3.5, 3.5, 9), np.linspace(-3.5, 4.5, 48)
+_RATE_SDS, _LIFE_SDS = np.linspace(-3, 3, 7), np.linspace(-3.25, 4, 36)
 _PRIOR_FREEDOM = 5  # of Student's t: a part may be far from the fleet
 _EARLY, _LATE = 0.15, 0.06  # shares of a life's readings
 _LIFE_BLUR = 0.02  # how softly lives shorter than the part's age are ruled out
-_ROWS_AT_ONCE = 64  # so that the grid stays in the processor's cache
+_ROWS_AT_ONCE = 48  # so that the grid stays in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -59,12 +60,13 @@ class GrowthCurves:
         to_one_at_life = np.exp(-np.outer(grid.rates, grid.lives))
         # The normal equations of start and rise, with the start then eliminated.
         start_weight, start_pull = count + grid.precision[0, 0], sum_index + grid.pull[0]
+        start = start_pull / start_weight
         cross = sum_curve * to_one_at_life + grid.precision[0, 1]
         rise_weight = sum_curve_squared * to_one_at_life**2 + grid.precision[1, 1]
         rise_weight = np.maximum(rise_weight - cross**2 / start_weight, 1e-12 * rise_weight)
-        rise_pull = sum_product * to_one_at_life + grid.pull[1] - cross * start_pull / start_weight
-        explained = start_pull**2 / start_weight + rise_pull * (rise_pull / rise_weight)
-        logs = grid.log_prior + 0.5 * (explained / self.noise_variance - np.log(rise_weight))
+        rise_pull = sum_product * to_one_at_life + grid.pull[1] - cross * start
+        explained = start * start_pull + rise_pull * (rise_pull / rise_weight)
+        logs = grid.log_prior + (0.5 / self.noise_variance) * explained - 0.5 * np.log(rise_weight)
         logs += scipy.special.log_expit(left / _LIFE_BLUR)[:, None]
         weight = np.exp(np.maximum(logs - logs.max(axis=(1, 2), keepdims=True), -50)).sum(axis=1)
         return weight / weight.sum(axis=1, keepdims=True)
@@ -105,8 +107,13 @@ def _fitted_curve(age: Floats, index: Floats, life: float) -> list[float]:
     return [start, end, np.log(_FITTED_RATES[best]), np.log(max(life, 1e-3)), variance]
 
 
-def fit_growth_curves(ages: list[Floats], readings: list[Floats], lives: Floats) -> GrowthCurves:
-    """From ended lives. The index is the mix of readings that grows most, against noise and its end's spread."""
+def fit_growth_curves_to_each(
+    ages: list[Floats], readings: list[Floats], lives: Floats, subsets: Sequence[Bools]
+) -> list[GrowthCurves]:
+    """From each subset of these ended lives.
+
+    All share the index: the mix of readings that grows most, against noise and its spread at the end of life.
+    """
     noise = noise_covariance(readings)
     starts = np.array([values[: max(int(_EARLY * len(values)), 1)].mean(axis=0) for values in readings])
     ends = np.array([values[-max(int(_LATE * len(values)), 1) :].mean(axis=0) for values in readings])
@@ -115,5 +122,14 @@ def fit_growth_curves(ages: list[Floats], readings: list[Floats], lives: Floats)
     fits = np.array(
         [_fitted_curve(age, values @ direction, life) for age, values, life in zip(ages, readings, lives, strict=True)]
     )
-    covariance = np.cov(fits[:, :4].T) * (1 + 0.02 * np.eye(4)) + 1e-4 * np.eye(4)
-    return GrowthCurves(direction, fits[:, :4].mean(axis=0), covariance, max(float(fits[:, 4].mean()), 1e-4))
+
+    def prior_from(some: Floats) -> GrowthCurves:
+        covariance = np.cov(some[:, :4].T) * (1 + 0.02 * np.eye(4)) + 1e-4 * np.eye(4)
+        return GrowthCurves(direction, some[:, :4].mean(axis=0), covariance, max(float(some[:, 4].mean()), 1e-4))
+
+    return [prior_from(fits[subset]) for subset in subsets]
+
+
+def fit_growth_curves(ages: list[Floats], readings: list[Floats], lives: Floats) -> GrowthCurves:
+    """From all of these ended lives."""
+    return fit_growth_curves_to_each(ages, readings, lives, [np.ones(len(lives), dtype=bool)])[0]

@@ -22,8 +22,8 @@ from fleetlife.methods.condition.series import (
 from fleetlife.methods.learned.boosting import BoostedTrees, fit_boosted_trees
 from fleetlife.methods.learned.calibration import LEVELS, calibration_table
 from fleetlife.methods.learned.features import Features, fit_features, growth
-from fleetlife.methods.learned.growth_curves import GrowthCurves, fit_growth_curves
-from fleetlife.methods.learned.smoothing import SmoothFit, fit_smooth
+from fleetlife.methods.learned.growth_curves import GrowthCurves, fit_growth_curves_to_each
+from fleetlife.methods.learned.smoothing import SmoothFit, fit_smooth_without_each
 from fleetlife.methods.prediction import Prediction
 from fleetlife.status import Status
 from fleetlife.survival.hazard_zones import HazardZone, fit_hazard_zone
@@ -71,7 +71,7 @@ def _inputs(features: Features, curves: GrowthCurves, series: Series, rows: slic
 class LearnedModel:
     features: Features
     curves: GrowthCurves
-    scorers: tuple[Scorer, ...]  # one for each fold
+    scorers: tuple[Scorer, ...]  # their mean is taken
     reach: float
     scores: Floats  # knots, rising
     quantiles: Floats  # (knots, levels): of the true remaining life, cut at the reach, on held-out lives
@@ -137,13 +137,26 @@ def _fit_curves(readings: Readings, features: Features, folds: Ints) -> tuple[Gr
     worn = np.array([n for n in np.flatnonzero(readings.wore_out) if len(readings.series[n]) >= FEWEST_READINGS])
     if len(worn) > _MOST_CURVES:
         worn = worn[np.argsort(readings.end[worn])][np.linspace(0, len(worn) - 1, _MOST_CURVES).astype(int)]
-    wear = {n: features.wear(readings.series[n], features.filled(readings.series[n])) for n in worn}
+    lives = [readings.series[n] for n in worn]
+    from_all, *without_each = fit_growth_curves_to_each(
+        [series.age / features.life for series in lives],
+        [features.wear(series, features.filled(series)) for series in lives],
+        readings.end[worn] / features.life,
+        subsets=[folds[worn] != fold for fold in (-1, *range(_FOLDS))],
+    )
+    return from_all, without_each
 
-    def fit(lives: Ints) -> GrowthCurves:
-        ages = [readings.series[n].age / features.life for n in lives]
-        return fit_growth_curves(ages, [wear[n] for n in lives], readings.end[lives] / features.life)
 
-    return fit(worn), [fit(worn[folds[worn] != fold]) for fold in range(_FOLDS)]
+def _fit_scorer(
+    inputs: Floats, true: Floats, weight: Floats, fold_of: Ints, reach: float, rng: np.random.Generator
+) -> tuple[Scorer, Floats]:
+    """The mean of a scorer for each fold, and each row's score by the one that did not see it."""
+    smooths, forests, scores = fit_smooth_without_each(inputs, true, weight, fold_of, _FOLDS, rng), [], np.empty(len(true))
+    for fold, smooth in enumerate(smooths):
+        held_out = fold_of == fold
+        forests.append(fit_boosted_trees(inputs[~held_out], true[~held_out], weight[~held_out], rng))
+        scores[held_out] = Scorer(forests[-1], smooth)(inputs[held_out], slice(None), reach)
+    return Scorer(BoostedTrees.mean_of(forests), SmoothFit.mean_of(smooths)), scores
 
 
 def _still_followed(readings: Readings, ages: Floats) -> Floats:
@@ -185,12 +198,7 @@ def fit_learned(readings: Readings, rng: np.random.Generator) -> LearnedModel:
     chance_seen = _still_followed(readings, age + true) / np.maximum(_still_followed(readings, age), 1e-9)
     weight = 1 / np.maximum(chance_seen, 1 / _HEAVIEST_WEIGHT)
 
-    scorers, held_out_scores = [], np.empty(len(rows))
-    for fold in range(_FOLDS):
-        held_out = folds[life_of[rows]] == fold
-        training = inputs[~held_out, features.main], true[~held_out], weight[~held_out]
-        scorers.append(Scorer(fit_boosted_trees(*training, rng), fit_smooth(*training, rng)))
-        held_out_scores[held_out] = scorers[-1](inputs[held_out], features.main, reach)
+    scorer, held_out_scores = _fit_scorer(inputs[:, features.main], true, weight, folds[life_of[rows]], reach, rng)
     knots, quantiles = calibration_table(held_out_scores, true, weight, reach)
     feature_range = np.array([inputs.min(axis=0), inputs.max(axis=0)])
-    return LearnedModel(features, curves, tuple(scorers), reach, knots, quantiles, ages, feature_range)
+    return LearnedModel(features, curves, (scorer,), reach, knots, quantiles, ages, feature_range)
