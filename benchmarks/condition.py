@@ -75,9 +75,9 @@ def real_degradation(data: Path, scratch: Path) -> None:
             alerts.assign(failed=alerts["serial_number"].isin(given.lives.index)),
         )
         settings = (fleet / "fleet.toml").read_text()
-        for method in ("trend", "adaptive", "auto") if "threshold" in settings else ("vibration",):
+        for method in ("trend", "adaptive") if "threshold" in settings else ("vibration",):
             (fleet / "fleet.toml").write_text(settings.replace("trend", method))
-            for share in (0.5, 0.6, 0.7, 0.8, 0.9):
+            for share in (0.5, 0.7, 0.8, 0.9):
                 rows = _forecasts_as_of(fleet, share * given.lives.median())
                 rows = rows.assign(true=rows["serial_number"].map(given.lives) - rows["age_hours"]).dropna(
                     subset="true"
@@ -95,14 +95,16 @@ def real_degradation(data: Path, scratch: Path) -> None:
 
 def simulated(data: Path, scratch: Path) -> None:
     rng = np.random.default_rng(100)
-    print("linear drift: median error {:.1%}, inside the 90% interval {:.3f}".format(*linear_drift(500, rng)))
+    for sd in (0, 0.008):
+        error, coverage = linear_drift(500, rng, sd)
+        print(f"linear drift, threshold sd {sd}: median error {error:.1%}, inside the 90% interval {coverage:.3f}")
     for design in (1e-2, 1e-3, 1e-4):
         rates = [false_alarms(design, share, 4_000_000, rng) for share in (0, 0.05)]
         print(f"false alarms, designed {design:g}: {rates[0]:.2g} without an offset, {rates[1]:.2g} with the 5% offset")
 
 
 def main() -> None:
-    parts = {each.__name__: each for each in (simulated, turbofans, real_degradation)}
+    parts = {part.__name__: part for part in (simulated, turbofans, real_degradation)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds cmapss/ and degradation/")
     parser.add_argument("--only", choices=parts)

@@ -68,7 +68,8 @@ class Features:
 def growth(age: Floats, wear: Floats) -> Floats:
     """Least squares of wear = start + rise × exp(rate × (age − now)) at each reading, with ages in usual lives.
 
-    The columns are the rise for every rate, then the start for all but the fastest, each for every direction.
+    The columns are the rise for every rate, then the start for all but the fastest, each for every direction. With
+    several directions, the size of the rise follows, which is alike for parts that wear in different ways.
     """
     curve = np.exp(np.outer(np.minimum(age - age[0], _OLDEST_AGE), _GROWTH_RATES))[:, :, None]
     wear, count = wear[:, None, :], np.arange(1, len(age) + 1)[:, None, None]
@@ -79,7 +80,10 @@ def growth(age: Floats, wear: Floats) -> Floats:
     shared = np.cumsum(curve * wear, axis=0) / curve - count * mean_curve * mean_wear
     rise = shared / (spread + _RISE_PENALTY)
     start = mean_wear - rise * mean_curve
-    return np.concatenate([rise, start[:, :-1]], axis=1).reshape(len(age), -1) / _UNIT_OF_WEAR
+    columns = [rise.reshape(len(age), -1), start[:, :-1].reshape(len(age), -1)]
+    if rise.shape[2] > 1:
+        columns.append(np.linalg.norm(rise, axis=2))
+    return np.concatenate(columns, axis=1) / _UNIT_OF_WEAR
 
 
 def _filled(normalised: Floats) -> Floats:

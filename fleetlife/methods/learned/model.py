@@ -34,7 +34,7 @@ _REACH = 0.65  # of the median life
 _FOLDS = 5
 _MOST_ROWS = 8000
 _MOST_CURVES = 200  # ended lives that shape the prior of the growth curves
-_AGE_DRAWS = 200
+_AGE_DRAWS = 100
 _SHARE_OF_TREES = 0.3
 _CURVE_SCALE = 4  # brings the growth curves' answers into the range where the smooth fit bends
 _HEAVIEST_WEIGHT = 5
@@ -151,7 +151,11 @@ def _fit_scorer(
     inputs: Floats, true: Floats, weight: Floats, fold_of: Ints, reach: float, rng: np.random.Generator
 ) -> tuple[Scorer, Floats]:
     """The mean of a scorer for each fold, and each row's score by the one that did not see it."""
-    smooths, forests, scores = fit_smooth_without_each(inputs, true, weight, fold_of, _FOLDS, rng), [], np.empty(len(true))
+    smooths, forests, scores = (
+        fit_smooth_without_each(inputs, true, weight, fold_of, _FOLDS, rng),
+        [],
+        np.empty(len(true)),
+    )
     for fold, smooth in enumerate(smooths):
         held_out = fold_of == fold
         forests.append(fit_boosted_trees(inputs[~held_out], true[~held_out], weight[~held_out], rng))
