@@ -29,12 +29,13 @@ _CLOCKS_WITHOUT_COLONS = (
     r"(?i)^(|.*[\sT/_])([0-2]\d)([0-5]\d)([0-5]\d)?\s*(Z|UTC|GMT)$",
     r"(?i)^((?:\d+[-/.]\w+[-/.]\d+|\d\d? ?[a-z]{3} ?\d+|\d{8}|\d{5})[\sT_]+)([0-2]\d)([0-5]\d)([0-5]\d)?()L?$",
 )
+_ENDS_LIKE_A_CLOCK = r"(?i)\d{4}\s*(Z|UTC|GMT|L)$|[\sT_]\d{4,6}$"
 _FIRST_SERIAL_OF_2000, _FIRST_ORDINAL_OF_1960 = 36526, 60001
 _LONG_SPAN_DAYS = 15 * 365
 
 
 def _with_colons(cells: pa.Array) -> pa.Array:
-    if pc.all(pc.match_substring(cells, ":")).as_py():
+    if pc.all(pc.match_substring(cells, ":")).as_py() or not matches(pc.unique(cells), _ENDS_LIKE_A_CLOCK).any():
         return cells
     for pattern in _CLOCKS_WITHOUT_COLONS:
         cells = pc.replace_substring_regex(cells, pattern, r"\1 \2:\3:\4\5")
