@@ -6,23 +6,13 @@ import numpy as np
 import pandas as pd
 
 from fleetlife.arrays import generator_for
-from fleetlife.methods.adaptive import train_signal_model
-from fleetlife.simulation import Scenario, SimulatedFleet, actuator, simulate_fleet
+from fleetlife.simulation import Scenario, SimulatedFleet, simulate_fleet
 from fleetlife.simulation.equipment import ordinary_equipment, park_one
-from fleetlife.simulation.monitored import (
-    ACTUATOR,
-    VALVE_CYCLES,
-    Tables,
-    gearbox_bearings,
-    gomes_valves,
-    tested_actuator,
-)
-from resources.compute import one_thread
+from fleetlife.simulation.monitored import VALVE_CYCLES, Tables, gearbox_bearings, gomes_valves
 from resources.errors import SettingsError
 from resources.fleet import Progress, silent
 from resources.intake.inbox import HUMS
 from resources.new_fleet import template, write_text
-from resources.signal_models import store_signal_model
 
 _DEMO_MARK = ".simulated"
 _LABELS = 600
@@ -59,19 +49,12 @@ def _flying_plan(fleet: SimulatedFleet) -> Tables:
     return {"mission_labels": labels, "plans": plans}
 
 
-def _write_extras(folder: Path, fleet: SimulatedFleet, parked: str | None, seed: int, progress: Progress) -> None:
+def _write_extras(folder: Path, fleet: SimulatedFleet, parked: str | None, seed: int) -> None:
     write_tables(folder, ordinary_equipment(fleet.flight_hours, parked, generator_for(seed, "equipment")), "equipment")
     rng, last_day = generator_for(seed, "monitored parts"), fleet.flights["started_at"].max().floor("D")
     write_tables(folder, gomes_valves(last_day - pd.Timedelta(days=VALVE_CYCLES - 1), rng), "valves")
     write_tables(folder, gearbox_bearings(fleet.flights, rng), "bearings")
-    write_tables(folder, tested_actuator(fleet.flights, rng), "actuator")
     write_tables(folder, _flying_plan(fleet))
-    progress("training the actuator's signal model", 0, 1)
-    with one_thread():
-        model = train_signal_model(
-            *actuator.training_set(1500, rng), rng, names=actuator.FAULTS, bounds=actuator.BOUNDS
-        )
-    store_signal_model(folder, ACTUATOR, model, "simulated")
 
 
 def write_demo(
@@ -90,10 +73,9 @@ def write_demo(
     write_text(mark, recipe)
     fleet, settings = simulate_fleet(scenario, np.random.default_rng(seed)), template("demo.toml")
     if extras and scenario.days > 2 * VALVE_CYCLES:
-        # The first aircraft has the tested actuator, and the last the cracked bearing.
-        tails = fleet.flights["tail_number"]
-        fleet, parked = park_one(fleet, spared={tails.min(), tails.max()})
-        _write_extras(folder, fleet, parked, seed, progress)
+        with_cracked_bearing = fleet.flights["tail_number"].max()
+        fleet, parked = park_one(fleet, spared={with_cracked_bearing})
+        _write_extras(folder, fleet, parked, seed)
         settings += template("demo_extras.toml") + template("demo_equipment.toml")
     write_records(folder, fleet, progress)
     if scenario.ecs:

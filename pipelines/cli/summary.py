@@ -105,7 +105,9 @@ def published_warehouse(
 
 def print_headline(briefing: Briefing) -> None:
     click.echo()
-    click.echo(f"{click.style(briefing.headline + '.', bold=True)} {briefing.explanation}".rstrip())
+    print_line(briefing.headline, "bold")
+    if briefing.explanation:
+        print_line(briefing.explanation)
 
 
 def _print_actions(briefing: Briefing) -> None:

@@ -42,6 +42,6 @@ def test_a_summary_fits_one_screen_and_holds_no_terminal_code(troubled, capsys, 
 def test_a_run_ranks_aircraft_by_removable_and_then_unusual_risk(troubled, capsys):
     print_run(troubled, {})
     briefing, aircraft = capsys.readouterr().out.split("Aircraft by risk of grounding (5 of 100)\n")
-    assert "Replace 300 parts on 100 aircraft." in briefing
+    assert "Replace 300 parts on 100 aircraft\n" in briefing
     assert r"\x1b[2J[red]" in briefing
     assert [line.split()[0] for line in aircraft.splitlines()[1:6]] == ["T7", "T99", "T98", "T97", "T96"]

@@ -45,7 +45,7 @@ def drawn_charts(page, heading=None):
     for closed in page.locator("details:not([open]) > summary").all():
         closed.click()
         page.locator("details[open] section").first.wait_for()
-    assert page.locator(".chart:has(.trace, .hm)").count() == page.locator(".chart").count()
+    page.wait_for_function("!document.querySelector('.chart:not(:has(.trace, .hm))')")
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     return page.locator("figure h3").all_inner_texts()
 
@@ -84,7 +84,7 @@ def test_from_the_fleet_to_an_aircraft_to_a_part_to_its_evidence(ran, page):
     page.locator("#parts").get_by_role("link", name="HT-ACT").last.click()
     assert drawn_charts(page, "History across aircraft") == ["Risk", "When it may come off", "Cumulative usage"]
     page.get_by_role("link", name="See the evidence").click()
-    assert {"Removal rate by age", "Values at removal", "How alike the features are"} <= set(
+    assert {"Removal rate by age", "Weibull plot", "Values at removal", "How alike the features are"} <= set(
         drawn_charts(page, "Part number HT-ACT")
     )
     page.get_by_role("link", name="See the mission map").click()

@@ -55,6 +55,7 @@ const charts = (...figures) => (present(figures).length ? el("div.charts", figur
 
 /** Plotly needs a chart's size, so it draws only once the chart is on the page. */
 function drawCharts() {
+  if (!window.Plotly) return;
   for (const holder of document.querySelectorAll(".chart:empty")) {
     Plotly.newPlot(holder, holder.plot.data, holder.plot.layout, { displayModeBar: false, responsive: true });
   }

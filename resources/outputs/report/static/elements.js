@@ -104,8 +104,10 @@ function dateFact(row, prefix = "") {
 }
 
 function doubtBadges(status) {
-  const badges = doubtsOf(status).map(({ label, meaning }) => [el("span.doubt", { title: meaning }, label), " "]);
-  return badges.length ? badges : el("span.sound", "✓ no warning");
+  const [gravest, ...others] = doubtsOf(status);
+  if (!gravest) return el("span.sound", "✓ no warning");
+  const title = [gravest, ...others].map(({ label, meaning }) => `${capital(label)}: ${meaning}`).join("\n");
+  return el("span.doubt", { title }, gravest.label, others.length > 0 && ` +${others.length}`);
 }
 
 function statusNotice(status) {

@@ -35,7 +35,7 @@ function weibullChart(kind, curves) {
   const seen = curves.flatMap((curve) => curve.seen.map(height)).filter(known);
   const ticks = { tickmode: "array", tickvals: WEIBULL_PERCENTS.map((share) => height(share / 100)), ticktext: WEIBULL_PERCENTS.map((share) => `${share}%`) };
   const range = seen.length ? [Math.min(...seen) - 1, Math.min(Math.max(...seen) + 1, 2)] : undefined;
-  return chart(kind === "all" ? "Weibull plot" : `Weibull plot by ${kind}`, traces, axis(`age in ${curves[0].unit}`, { type: "log", minorloglabels: "complete" }),
+  return chart(kind === "all" ? "Weibull plot" : `Weibull plot by ${kind}`, traces, axis(`age in ${curves[0].unit}`, { type: "log", tickmode: "linear", dtick: "D2", minorloglabels: "complete" }),
     axis("share removed", { ...ticks, range, zeroline: false }), "Marks are what was seen, allowing for parts still flying. Shades are 90% bounds of the fit.");
 }
 

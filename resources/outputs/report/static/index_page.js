@@ -11,7 +11,7 @@ const aircraftRows = DATA.aircraft.map(({ risks, ...row }) => ({
 const events = [...new Set(aircraftRows.map((row) => row.event))];
 const planEnds = [...new Set(aircraftRows.map((row) => row.until))];
 const planEndsOnAHorizon = planEnds.length === 1 && FLEET.horizons.some((days) => dateAfter(days) === planEnds[0]);
-const byPlanEnd = planEnds.length === 1 ? `by ${day(planEnds[0])}` : "by the end of each aircraft's plan";
+const byPlanEnd = planEnds.length === 1 ? `by ${day(planEnds[0])}` : "over each plan";
 
 function timeToEvent() {
   const life = lifeColumn(events.every((event) => event === "grounding") ? "Grounded in" : "Expected in");
@@ -21,7 +21,7 @@ function timeToEvent() {
 
 show(section(
   `Aircraft by risk of ${events.join(" or ")}`,
-  `The days show the whole risk. Of that ${byPlanEnd}, the usual comes with any such aircraft, the unusual comes on top from this one's own parts, and the removable goes with the advice.`,
+  `Of the risk ${byPlanEnd}, the usual comes with any such aircraft, the unusual from this one's own parts, and the removable goes with the advice.`,
   table("aircraft", aircraftRows, [
     column("Tail", "tail_number", (tail, row) => [aircraftLink(tail), " ", alertBadge(row.alert)], "name"),
     FLEET.horizons.map((days) => numberColumn(counted(days, "day").replace(" ", "\u00a0"), horizonField(days), percent)),

@@ -2,6 +2,14 @@
 "use strict";
 
 const [TREND_WIDTH, TREND_HEIGHT] = [120, 26];
+const ATA_CHAPTERS = new Map([
+  [21, "Air conditioning"], [22, "Auto flight"], [23, "Communications"], [24, "Electrical power"], [25, "Equipment and furnishings"],
+  [26, "Fire protection"], [27, "Flight controls"], [28, "Fuel"], [29, "Hydraulic power"], [30, "Ice and rain protection"],
+  [31, "Indicating and recording"], [32, "Landing gear"], [33, "Lights"], [34, "Navigation"], [35, "Oxygen"], [36, "Pneumatic"],
+  [38, "Water and waste"], [49, "Auxiliary power"], [52, "Doors"], [56, "Windows"], [61, "Propellers"], [62, "Main rotor"],
+  [63, "Main rotor drive"], [64, "Tail rotor"], [65, "Tail rotor drive"], [67, "Rotor flight controls"], [71, "Power plant"], [72, "Engine"],
+  [73, "Engine fuel and control"], [74, "Ignition"], [75, "Engine air"], [77, "Engine indicating"], [78, "Exhaust"], [79, "Oil"], [80, "Starting"],
+]);
 
 /** The rate month by month, with the present alert level as a dashed line. */
 function trend(rates, row) {
@@ -60,7 +68,7 @@ show(
       minor(numberColumn("B10", "b10", (age, row) => [number(age), " ", small(known(age) && row.unit)], "The age by which a tenth have come off")),
       minor(METHOD),
     ]) ?? el("p", "No part is in the register yet.")),
-  section("ATA chapters", null, table("chapters", DATA.chapters, [column("Chapter", "ata", undefined, "name"), RATE_COLUMNS])),
+  section("ATA chapters", null, table("chapters", DATA.chapters, [column("Chapter", "ata", (ata) => [ata, " ", el("span.quiet", ATA_CHAPTERS.get(parseInt(ata, 10)))], "name"), RATE_COLUMNS], { first: 8 })),
   section("Changed flying", "The forecasts for these aircraft follow their flights since the change.", table("mission-changes", DATA.mission_changes, [
     TAIL, dayColumn("Its mix of missions changed around", "changed_at"), numberColumn("Flights since", "flights_since"),
   ], { first: 5 })),
