@@ -102,7 +102,7 @@ FLEET_PAGES = {
         {
             "due": "FROM report_due",
             "plans": "FROM replacement_plan WHERE len(positions) > 0 OR risk_after > risk_limit "
-            "ORDER BY risk_before - risk_after DESC, tail_number",
+            "ORDER BY (1 - risk_before) / (1 - risk_after), tail_number",
             "intervals": "FROM replacement_intervals ORDER BY best_cost_rate / run_to_failure_cost_rate, part_number",
             "alerts": "FROM report_alerts",
             "spares": "FROM spares_plan ORDER BY part_number, month",

@@ -70,7 +70,7 @@ function importanceSection(system, place) {
 }
 
 function aircraftView() {
-  const advice = aircraft.advised?.length ? `Replace ${someOf(aircraft.advised, 2)}` : "Replace nothing";
+  const advice = aircraft.advised?.length ? `Replace ${counted(aircraft.advised.length, "part")}` : "Replace nothing";
   return [
     el("h1", `Aircraft ${aircraft.tail_number}`),
     facts(
@@ -87,7 +87,7 @@ function aircraftView() {
     section("Risk ahead", null, aircraftRiskChart()),
     DATA.systems.map(treeSection),
     section("What if one part were replaced today", `As it is, the aircraft's risk by ${day(aircraft.until)} is ${percent(aircraft.risk)}. The replacements that gain most come first.`,
-      table("what-if", DATA.what_ifs, [column("Replace", "position", positionLink, "name"), PART_NUMBER, riskColumn("Risk then", "risk"), lifeColumn("The aircraft then lasts"), TRUST], { first: 5 })),
+      table("what-if", DATA.what_ifs, [column("Replace", "position", positionLink, "name"), PART_NUMBER, numberColumn("Risk then", "risk", percent), lifeColumn("The aircraft then lasts"), TRUST], { first: 5 })),
     sortiesSection(DATA.sorties),
     DATA.events.length > 0 && forEngineers(() => DATA.systems.map(importanceSection)),
   ];

@@ -29,7 +29,7 @@ function lifeColumn(title, prefix = "", units = UNITS) {
 }
 
 const TAIL = column("Aircraft", "tail_number", aircraftLink, "name");
-const POSITION = column("Position", "position");
+const POSITION = column("Position", "position", undefined, "whole");
 const PART = column("Part", "part_number", (_, row) => partLink(row));
 const PART_NUMBER = column("Part number", "part_number", evidenceLink, "name");
 const METHOD = column("Method", "method", words);
@@ -99,9 +99,10 @@ function sortiesSection(sorties) {
 
 /** `where` are the columns that say which part each row is. */
 function partsTable(parts, where) {
+  const days = new Set(parts.map((part) => part.risk_days));
   return table("parts", parts, [
     where,
-    riskColumn("Risk of removal", "risk_of_removal", "Of an unscheduled removal, for any cause, by the plan's date"),
+    riskColumn(days.size === 1 ? `Risk in ${number([...days][0])} days` : "Risk in the plan", "risk_of_removal", "Of an unscheduled removal, for any cause"),
     lifeColumn("Comes off in", "removal_"),
     minor(lifeColumn("Wears out in")),
     numberColumn("Hours flown", "age_hours"),

@@ -2,6 +2,7 @@
 "use strict";
 
 const MOST_INDICATORS = 8;
+const FURTHEST_DAYS = 3650;
 const PROBABILITY_BARS = 20;
 
 /** A part's risks, from ten-thousandths to shares. A curve starts from nothing unless the part has already failed. */
@@ -19,7 +20,7 @@ function roundStep(size) {
 function riskCharts({ unit, ahead, wearOut, allCauses }) {
   // A long thin tail would squeeze the rest of the curve against the axis.
   const reaching = (share) => interpolate(share * allCauses.at(-1), allCauses, ahead);
-  const reach = Math.min(3 * reaching(0.8), reaching(0.995)) || ahead.at(-1);
+  const reach = Math.min(3 * reaching(0.8), reaching(0.995), unit === "days" ? FURTHEST_DAYS : Infinity) || ahead.at(-1);
   const x = () => axis(`${unit} ahead`, { range: [0, reach] });
   const width = roundStep(Math.max(reach / PROBABILITY_BARS, 1));
   const starts = Array.from({ length: Math.ceil(reach / width) }, (_, bar) => bar * width);
@@ -77,7 +78,7 @@ function healthInWords(health) {
   }
   if (!known(health?.remaining)) return null;
   const range = known(health.remaining_low) ? ` (${number(health.remaining_low)} to ${number(health.remaining_high)})` : "";
-  return el("p", `Its last reading leaves it ${number(health.remaining)} ${health.unit}${range}.`);
+  return el("p", `Its last reading, taken alone, points to ${number(health.remaining)} more ${health.unit}${range}. Plan on the forecast's range, above.`);
 }
 
 function movementChart({ unit, forecasts }) {
@@ -103,7 +104,7 @@ function forecastOfPart(part, own) {
   const choice = DATA.choices.find((row) => row.part_number === part.part_number);
   return [
     facts(
-      known(part.risk_of_removal) && fact(`Risk of removal by ${day(DATA.aircraft[0].until)}`, riskBadge(part.risk_of_removal), "for any cause"),
+      known(part.risk_of_removal) && fact("Risk of removal", riskBadge(part.risk_of_removal), `for any cause, by ${day(dateAfter(part.risk_days))}`),
       known(quantilesOf(part, "removal_").low) && fact("Comes off in", ...lifeWords(part, "removal_")),
       dateFact(part, "removal_"),
       fact("Wears out in", ...lifeWords(part)),
