@@ -2,15 +2,50 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
 from typing import Any
 
 import dagster as dg
+import duckdb
 
 import sql
-from assets.outcomes import check_name, is_blocking, run_stage
-from assets.partitions import Partitions
+from assets.catalog import EVERY_TAIL, Catalog
+from assets.running import BY_MONTH, check_name, is_blocking, run_stage
 from assets.stage import INBOX, Stage
+from resources.fleet import Fleet
+from resources.outputs.warehouse import WAREHOUSE
 from sql.catalog import relations
+
+_YEARS_BEFORE_A_FIRST_RUN = 5
+_WITHOUT_FORECAST = "SELECT tail_number FROM installations EXCEPT SELECT tail_number FROM system_rul"
+
+
+def months(folder: Path) -> dg.MonthlyPartitionsDefinition:
+    """From the first published flight to the month now running."""
+    try:
+        with duckdb.connect(str(folder / WAREHOUSE), read_only=True) as warehouse:
+            [(first,)] = warehouse.execute("SELECT min(started_at)::DATE FROM flights").fetchall()
+    except duckdb.Error:
+        first = None
+    today = date.today()
+    start = min(first or date(today.year - _YEARS_BEFORE_A_FIRST_RUN, 1, 1), today)
+    return dg.MonthlyPartitionsDefinition(start_date=start.replace(day=1).isoformat(), end_offset=1)
+
+
+def _chosen(
+    context: dg.AssetExecutionContext, fleet: Fleet, stage: Stage
+) -> set[str] | tuple[datetime, datetime] | None:
+    """The tails or the span of months that the run was asked for; None for all."""
+    if not (context.has_partition_key or context.has_partition_key_range):
+        return None
+    if stage.name == BY_MONTH:
+        window = context.partition_time_window
+        return window.start.replace(tzinfo=None), window.end.replace(tzinfo=None)
+    if EVERY_TAIL in context.partition_keys:
+        return None
+    # A backfill may itself have read an aircraft's first records.
+    return {*context.partition_keys, *fleet.store.column(_WITHOUT_FORECAST)}
 
 
 def _table_metadata(stage: Stage) -> dict[str, Any]:
@@ -22,18 +57,10 @@ def _table_metadata(stage: Stage) -> dict[str, Any]:
 
 
 @dataclass(frozen=True)
-class Graph:
-    """How one fleet's stages appear in Dagster."""
+class Graph(Catalog):
+    """One fleet's assets."""
 
-    prefix: str | None = None  # of every key, to tell apart fleets that share a Dagster instance
     sources: Sequence[dg.AssetKey] = ()  # the operator's assets that fill the inbox
-
-    def key(self, stage_name: str) -> dg.AssetKey:
-        return dg.AssetKey([self.prefix, stage_name] if self.prefix else stage_name)
-
-    @property
-    def partitions(self) -> Partitions:
-        return Partitions(self.prefix)
 
     def asset(
         self,
@@ -72,31 +99,8 @@ class Graph:
         )
         def step(context: dg.AssetExecutionContext) -> Iterator[dg.MaterializeResult]:
             fleet = context.resources.fleet
-            chosen = self.partitions.chosen(context, fleet, stage) if partitions else None
-            outcome = run_stage(fleet, stage, context.log, chosen)
-            for filled in self.partitions.newly_filled(context, fleet, stage, key, whole=chosen is None):
-                context.log_event(filled)
-            yield dg.MaterializeResult(metadata=outcome.metadata, check_results=outcome.checks)
+            outcome = run_stage(fleet, stage, _chosen(context, fleet, stage) if partitions else None)
+            yield self.result(context, outcome)
             outcome.stop_if_blocked()
 
         return step
-
-    def in_one_step(self, stages: Sequence[Stage]) -> dg.OpDefinition:
-        """The same stages, materialisations and checks, for the command line.
-
-        Dagster logs five more events for each asset that is a step, which is most of a small fleet's night.
-        """
-
-        @dg.op(required_resource_keys={"fleet"}, out={})
-        def every_stage(context: dg.OpExecutionContext) -> Iterator[dg.AssetMaterialization | dg.AssetCheckEvaluation]:
-            """Each stage in turn, from the inbox on."""
-            fleet = context.resources.fleet
-            for stage in stages:
-                key = self.key(stage.name)
-                outcome = run_stage(fleet, stage, context.log)
-                yield from self.partitions.newly_filled(context, fleet, stage, key, whole=True)
-                yield dg.AssetMaterialization(key, metadata=outcome.metadata)
-                yield from outcome.evaluations(key)
-                outcome.stop_if_blocked()
-
-        return every_stage

@@ -8,34 +8,17 @@ from typing import Any
 
 import dagster as dg
 
-from assets.graph import Graph
-from assets.partitions import BY_MONTH, BY_TAIL, months
-from assets.publishing.backtest import backtest
-from assets.publishing.report import report
-from assets.stage import Stage
+from assets.graph import Graph, months
+from assets.running import BY_MONTH, BY_TAIL, night_stages
 from pipelines.fleet_resource import fleet_resource
 from pipelines.home import FLEET_VARIABLE
+from pipelines.jobs import BACKTEST, DESCRIPTIONS, NIGHTLY
 from pipelines.own_assets import OwnAssets
 from pipelines.sensors import failure_sensor, freshness_sensor, housekeeping_sensor, inbox_sensor
-from pipelines.training import TRAINING, training_job
+from pipelines.training import training_job
 from resources.errors import SettingsError
 from resources.fleet import Progress, silent
 from resources.settings import Settings, load_settings
-
-NIGHTLY, BACKTEST = "nightly", "backtest_history"
-_DESCRIPTIONS = {
-    NIGHTLY: "From the inbox to a published warehouse and report.",
-    BACKTEST: "The nightly job, then its forecasts replayed over the past and scored.",
-}
-
-
-def _stages(job: str) -> list[Stage]:
-    last = backtest if job == BACKTEST else report
-    return [*last.upstream(), last]
-
-
-def _resources(folder: Path, progress: Progress) -> dict[str, Any]:
-    return {"fleet": fleet_resource(folder, progress)}
 
 
 def nightly_schedule(settings: Settings, nightly: dg.JobDefinition) -> dg.ScheduleDefinition:
@@ -51,17 +34,17 @@ def nightly_schedule(settings: Settings, nightly: dg.JobDefinition) -> dg.Schedu
 def _assemble(folder: Path, settings: Settings, own: OwnAssets, resources: dict[str, Any]) -> dg.Definitions:
     graph = Graph(settings.schedule.asset_prefix, own.sources)
     fresh = dg.FreshnessPolicy.time_window(timedelta(hours=settings.schedule.fresh_hours))
-    stages = _stages(BACKTEST)
+    stages = night_stages(with_backtest=True)
     whole = {stage: graph.asset(stage, freshness=fresh if stage.name == "warehouse" else None) for stage in stages}
-    partitions = {BY_MONTH: months(folder), BY_TAIL: graph.partitions.tails}
+    partitions = {BY_MONTH: months(folder), BY_TAIL: dg.DynamicPartitionsDefinition(name=graph.tails_name)}
     partitioned = {stage: graph.asset(stage, partitions[stage.name]) for stage in stages if stage.name in partitions}
 
     def job(name: str) -> dg.JobDefinition:
         # Dagster lets no job mix monthly and per-tail partitions, so jobs run the same assets unpartitioned.
         alone = dg.Definitions(
-            [*(whole[stage] for stage in _stages(name)), *own.assets],
+            [*(whole[stage] for stage in night_stages(with_backtest=name == BACKTEST)), *own.assets],
             asset_checks=own.checks,
-            jobs=[dg.define_asset_job(name, description=_DESCRIPTIONS[name])],
+            jobs=[dg.define_asset_job(name, description=DESCRIPTIONS[name])],
             resources=resources,
             executor=dg.in_process_executor,
         )
@@ -77,7 +60,7 @@ def _assemble(folder: Path, settings: Settings, own: OwnAssets, resources: dict[
             inbox_sensor(folder, settings.schedule, nightly),
             failure_sensor(folder),
             freshness_sensor(folder, settings.schedule),
-            housekeeping_sensor(folder, graph.partitions),
+            housekeeping_sensor(folder, graph),
         ],
         resources=resources,
         executor=dg.in_process_executor,
@@ -96,7 +79,7 @@ def build_definitions(
         settings = load_settings(folder)
     except SettingsError:
         settings = Settings()
-    resources = _resources(folder, progress) | dict(resources or {})
+    resources = {"fleet": fleet_resource(folder, progress)} | dict(resources or {})
     if not settings.schedule.own_assets:
         return _assemble(folder, settings, OwnAssets(), resources)
     file = folder / settings.schedule.own_assets
@@ -107,18 +90,6 @@ def build_definitions(
     except (Exception, SystemExit) as error:
         return _assemble(folder, settings, OwnAssets.broken(file, error), resources)
     return definitions
-
-
-def job_for_command(folder: Path, settings: Settings, name: str, progress: Progress) -> dg.JobDefinition:
-    """The job of that name, as one step unless the operator's own assets must be fitted in among the stages."""
-    if name == TRAINING:
-        return training_job(_resources(folder, progress))
-    if settings.schedule.own_assets:
-        return build_definitions(folder, progress).resolve_job_def(name)
-    step = Graph(settings.schedule.asset_prefix).in_one_step(_stages(name))
-    return dg.GraphDefinition(name, node_defs=[step]).to_job(
-        description=_DESCRIPTIONS[name], resource_defs=_resources(folder, progress), executor_def=dg.in_process_executor
-    )
 
 
 @dg.definitions

@@ -8,7 +8,8 @@ from typing import Any
 import dagster as dg
 from pydantic import Field
 
-from pipelines.history import fail_run, holding_the_store, prune
+from pipelines.history import close_abandoned, fail_run, prune
+from pipelines.run_note import RunNote, holding_the_store
 from pipelines.watchdog import Watchdog
 from resources.fleet import Fleet, Progress, open_fleet, silent
 from resources.settings import load_settings
@@ -28,10 +29,11 @@ def _open_for_run(
     with (
         watchdog.watching(),
         open_fleet(folder, progress=progress, **options) as fleet,
-        holding_the_store(instance, run, folder),
+        holding_the_store(folder, RunNote(run.run_id, run.job_name)) as abandoned,
     ):
         watchdog.restart_clock()  # the wait for another run is not this one's time
-        # First, so that this run marks again the partitions whose only event is pruned.
+        if abandoned:
+            close_abandoned(instance, folder, abandoned)
         prune(instance, run, folder, schedule.keep_runs)
         yield fleet
 

@@ -3,18 +3,18 @@
 import hashlib
 import re
 import shutil
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import dagster as dg
 
+from pipelines.run_note import RunNote, mark_as_told
 from resources.errors import NightHeld
-from resources.files import write_whole
 from resources.notices import notify
 
 TOLD_TAG = "fleetlife/failure_told"  # the failure sensor passes over such a run
+KILLED = "its process was killed"
 _FLEET_TAG = "fleetlife/fleet"
 _MOST_PRUNED_A_RUN = 50
 _FINISHED = [dg.DagsterRunStatus.SUCCESS, dg.DagsterRunStatus.FAILURE, dg.DagsterRunStatus.CANCELED]
@@ -41,30 +41,33 @@ def first_error(events: Sequence[dg.DagsterEvent]) -> RunError:
 
 def fail_run(instance: dg.DagsterInstance, run: dg.DagsterRun, folder: Path, cause: str) -> None:
     """For a run that cannot report its own failure."""
+    mark_as_told(folder, run.run_id)
     try:
-        instance.add_run_tags(run.run_id, {TOLD_TAG: "true"})
-        instance.report_run_failed(run, cause)
+        _mark_failed(instance, run, cause)
     finally:
         notify(folder, "run_failed", f"run {run.run_id[:8]} of {run.job_name} failed: {cause}")
 
 
-@contextmanager
-def holding_the_store(instance: dg.DagsterInstance, run: dg.DagsterRun, folder: Path) -> Iterator[None]:
+def _mark_failed(instance: dg.DagsterInstance, run: dg.DagsterRun, cause: str) -> None:
+    instance.add_run_tags(run.run_id, {TOLD_TAG: "true"})
+    instance.report_run_failed(run, cause)
+
+
+def close_abandoned(instance: dg.DagsterInstance, folder: Path, abandoned: RunNote) -> None:
     """A run that was killed while it held the store stays "started" in Dagster, and would fill the queue for good."""
-    note = folder / ".state" / "running"
-    if note.exists():
-        killed = instance.get_run_by_id(note.read_text(errors="replace"))
-        if killed and not killed.is_finished:
-            fail_run(instance, killed, folder, "its process was killed. A later run has taken over.")
-    write_whole(note, run.run_id)
-    try:
-        yield
-    finally:
-        note.unlink(missing_ok=True)
+    run = instance.get_run_by_id(abandoned.run_id)
+    if run and not run.is_finished:
+        _mark_failed(instance, run, KILLED)
+    # The failure sensor tells of those that Dagster launched and saw die.
+    if not abandoned.told and not (run and run.is_finished):
+        notify(folder, "run_failed", f"an earlier run of {abandoned.job} failed: {KILLED}. A later one has taken over.")
 
 
 def prune(instance: dg.DagsterInstance, run: dg.DagsterRun, folder: Path, keep: int) -> None:
-    """Deletes the fleet's finished runs but for the newest `keep`. An instance's other runs are left alone."""
+    """Deletes the fleet's finished runs but for the newest `keep`. An instance's other runs are left alone.
+
+    It comes before the stages, so that they mark again the partitions whose only event it has deleted.
+    """
     fleet_tag = f"{folder.name[:40]} {hashlib.sha256(bytes(folder)).hexdigest()[:8]}"
     instance.add_run_tags(run.run_id, {_FLEET_TAG: fleet_tag})
     home = folder / ".state" / "dagster"

@@ -16,6 +16,7 @@ import sqlalchemy
 from resources.files import write_whole
 
 FLEET_VARIABLE = "FLEETLIFE_FLEET"  # names the fleet to a process that Dagster starts
+QUIET: dict[str, Any] = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}  # run config
 # Dagster puts the home's path into a glob pattern and into URLs, unescaped.
 _MISREAD_IN_A_PATH = set("[]*?%#")
 

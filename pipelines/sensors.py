@@ -7,7 +7,7 @@ from pathlib import Path
 
 import dagster as dg
 
-from assets.partitions import Partitions
+from assets.catalog import Catalog
 from pipelines.history import TOLD_TAG, first_error
 from resources.intake.inbox import inputs_fingerprint
 from resources.notices import deliver, notify
@@ -71,11 +71,11 @@ def freshness_sensor(folder: Path, settings: ScheduleSettings) -> dg.SensorDefin
     return warehouse_is_stale
 
 
-def housekeeping_sensor(folder: Path, partitions: Partitions) -> dg.SensorDefinition:
+def housekeeping_sensor(folder: Path, catalog: Catalog) -> dg.SensorDefinition:
     @dg.sensor(minimum_interval_seconds=300, default_status=_RUNNING)
     def housekeeping(context: dg.SensorEvaluationContext) -> dg.SkipReason:
         """Sends the notices that wait in the outbox, and lets a new fleet be backfilled."""
-        partitions.prepare_first_backfill(context.instance)
+        catalog.prepare_first_backfill(context.instance)
         if undelivered := deliver(folder):
             raise dg.Failure(undelivered)
         return dg.SkipReason("No notice is waiting.")

@@ -17,7 +17,7 @@ from pathlib import Path
 
 import filelock
 
-from assets.partitions import Partitions
+from assets.catalog import Catalog
 from pipelines.home import FLEET_VARIABLE, dagster_home, open_instance
 from pipelines.supervisor import Supervisor
 from resources.errors import FleetError
@@ -129,7 +129,7 @@ def serve(folder: Path, host: str, port: int, log_file: Path | None) -> None:
         stack.enter_context(_only_server(folder))
         log = stack.enter_context(_logging_to(log_file))
         with open_instance(folder) as instance:
-            Partitions(settings.schedule.asset_prefix).prepare_first_backfill(instance)
+            Catalog(settings.schedule.asset_prefix).prepare_first_backfill(instance)
         log.info("%s Serving %s on http://%s:%d", time.strftime("%Y-%m-%d %H:%M:%S %z"), folder, host, port)
         if not private:
             log.warning("Dagster's UI has no login: whoever can reach this port can launch and delete runs.")

@@ -1,11 +1,9 @@
 """Processes that live and die together, with their output in one log."""
 
-import ctypes
 import logging
 import re
 import signal
 import subprocess
-import sys
 import threading
 import time
 from collections.abc import Mapping, Sequence
@@ -15,18 +13,17 @@ from typing import IO
 
 import psutil
 
+from resources.process import die_with_parent
+
 _SECONDS_TO_STOP = 10
 _SECONDS_BETWEEN_CENSUSES = 5
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
-_PR_SET_PDEATHSIG = 1  # Linux's number for "signal me when my parent dies"
-_prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
 
 
-def _die_with_parent() -> None:
+def _prepare_child() -> None:
     # Dagster stops on SIGTERM only if SIGINT is not ignored, as it is in a shell's background.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    if _prctl:
-        _prctl(_PR_SET_PDEATHSIG, int(signal.SIGTERM))
+    die_with_parent(signal.SIGTERM)
 
 
 class Supervisor:
@@ -45,7 +42,7 @@ class Supervisor:
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             errors="replace",
-            preexec_fn=_die_with_parent,
+            preexec_fn=_prepare_child,
         )
         self._log.info("The %s has started, as process %d.", name, child.pid)
         threading.Thread(target=self._copy_to_log, args=[child.stdout], daemon=True).start()

@@ -5,9 +5,8 @@ from typing import Any
 import dagster as dg
 from pydantic import Field
 
+from pipelines.jobs import TRAINING
 from resources.fleet import Fleet
-
-TRAINING = "train_signal_model"
 
 
 class TrainingConfig(dg.Config):

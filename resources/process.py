@@ -14,6 +14,14 @@ _UNDER_A_LIMIT = {
     "MALLOC_ARENA_MAX": str(_MALLOC_ARENAS),  # else 64 MB for each thread
 }
 _THREADS_UNDER_A_LIMIT = 4
+_PR_SET_PDEATHSIG = 1  # Linux's number for "signal me when my parent dies"
+_prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
+
+
+def die_with_parent(signal_number: int) -> None:
+    """Only Linux offers this. The parent is the thread that started the process."""
+    if _prctl:
+        _prctl(_PR_SET_PDEATHSIG, int(signal_number))
 
 
 def address_space_limit() -> int | None:

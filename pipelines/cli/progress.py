@@ -3,17 +3,19 @@
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from rich import progress as bars
 from rich.console import Console
 
-from resources.fleet import Progress
+if TYPE_CHECKING:
+    from resources.fleet import Progress
 
 _SECONDS_BETWEEN_LINES = 5
 
 
 @contextmanager
-def on_stderr() -> Iterator[Progress]:
+def on_stderr() -> Iterator["Progress"]:
     console = Console(stderr=True)
     columns = (bars.SpinnerColumn(), bars.TextColumn("{task.description}"), bars.BarColumn(), bars.TimeElapsedColumn())
     last_line = time.monotonic()

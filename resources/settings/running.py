@@ -7,6 +7,8 @@ from pydantic import BeforeValidator, Field, field_validator
 
 from fleetlife.settings import Section
 
+_EVERY_DAY = r"[0-5]?[0-9] ([01]?[0-9]|2[0-3]) \* \* \*"
+
 
 def _address(pattern: str, example: str) -> BeforeValidator:
     """An address is a secret, so unlike pydantic's own errors this one does not quote it."""
@@ -37,6 +39,8 @@ class ScheduleSettings(Section):
     @field_validator("cron")
     @classmethod
     def _dagster_accepts(cls, cron: str) -> str:
+        if re.fullmatch(_EVERY_DAY, cron):
+            return cron  # without the second that loading Dagster takes
         import dagster
 
         try:

@@ -1,5 +1,7 @@
 """The asset graph, its partitions, its checks and its history, in this process."""
 
+import json
+import uuid
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -8,6 +10,7 @@ import pytest
 from click.testing import CliRunner
 
 import sql
+from assets import running
 from assets.graph import Graph
 from assets.outcomes import UNDELIVERED
 from assets.publishing.report import report
@@ -16,16 +19,16 @@ from pipelines.cli import main
 from pipelines.definitions import build_definitions
 from pipelines.fleet_resource import fleet_resource
 from pipelines.history import prune
-from pipelines.home import open_instance
+from pipelines.home import QUIET, open_instance
+from pipelines.launch import NIGHTLY, run_job
 from resources.errors import FleetError, NightHeld
-from resources.fleet import open_fleet
+from resources.fleet import open_fleet, silent
 from resources.notices import notify
 from tests.support.fleets import REGISTER, add_settings, assert_same_results, results, table, write
 from tests.support.served import write_empty_fleet, write_new_fleet
 from tests.support.servers import events, webhook
 
 pytestmark = pytest.mark.slow
-QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 NIGHT = [*report.upstream(), report]
 
 
@@ -136,8 +139,8 @@ def test_two_tails_rematerialised_at_once_both_get_the_edited_tree(copy):
     assert tails == ["T01", "T03"]
 
 
-@pytest.mark.parametrize("in_one_step", [False, True])
-def test_a_blocking_check_is_recorded_and_stops_what_follows(tmp_path, monkeypatch, in_one_step):
+@pytest.mark.parametrize("from_the_command_line", [False, True])
+def test_a_blocking_check_is_recorded_and_stops_what_follows(tmp_path, monkeypatch, from_the_command_line):
     text, reached = sql.text, []
     check = "-- Nothing is lost.\nSELECT '72 parts are gone.' AS message"
     monkeypatch.setattr(sql, "text", lambda name: check if name == "checks/blocking/loss" else text(name))
@@ -151,14 +154,17 @@ def test_a_blocking_check_is_recorded_and_stops_what_follows(tmp_path, monkeypat
         reached.append(fleet)
         return {}
 
-    resources, instance = {"fleet": fleet_resource(write_empty_fleet(tmp_path))}, dg.DagsterInstance.ephemeral()
+    resources = {"fleet": fleet_resource(write_empty_fleet(tmp_path))}
     with pytest.raises(NightHeld, match="72 parts are gone"):
-        if in_one_step:
-            graph = dg.GraphDefinition("night", node_defs=[Graph().in_one_step([guard, follower])])
-            graph.execute_in_process(QUIET, instance, resources)
+        if from_the_command_line:
+            monkeypatch.setattr(running, "night_stages", lambda with_backtest: [guard, follower])
+            run_job(tmp_path, NIGHTLY, silent)
         else:
-            dg.materialize([Graph().asset(guard), Graph().asset(follower)], QUIET, instance, resources)
-    record = instance.get_latest_asset_check_evaluation_record(dg.AssetCheckKey(dg.AssetKey("guard"), "loss"))
+            with open_instance(tmp_path) as instance:
+                dg.materialize([Graph().asset(guard), Graph().asset(follower)], QUIET, instance, resources)
+    with open_instance(tmp_path) as instance:
+        assert [run.status.value for run in instance.get_runs()] == ["FAILURE"]
+        record = instance.get_latest_asset_check_evaluation_record(dg.AssetCheckKey(dg.AssetKey("guard"), "loss"))
     assert (record.status.value, record.evaluation.blocking, reached) == ("FAILED", True, [])
 
 
@@ -261,6 +267,19 @@ def test_nights_prune_their_history_empty_the_outbox_and_beat(tmp_path):
     assert {file.stem for file in home.glob("history/runs/*")} == {*kept, "index"}
     assert {file.name for file in home.glob("storage/*")} <= set(kept)
     assert list(tmp_path.iterdir()) == [fleet]
+
+
+def test_a_night_is_published_though_dagsters_history_is_damaged_and_tells_of_a_killed_run(tmp_path):
+    with webhook() as hook:
+        fleet = write_empty_fleet(tmp_path, f'schedule.webhook = "{hook.address}"')
+        write(fleet, ".state/running", json.dumps({"run_id": str(uuid.uuid4())}))
+        assert CliRunner().invoke(main, ["run", str(fleet)]).exit_code == 0
+    assert ["was killed" in notice["text"] for notice in hook.received] == [True]
+    with open_instance(fleet) as instance:
+        assert [run.status.value for run in instance.get_runs()] == ["SUCCESS", "FAILURE"]
+    write(fleet, ".state/dagster/history/runs.db", "no database" * 100)
+    result = CliRunner().invoke(main, ["run", str(fleet)])
+    assert (result.exit_code, "lacks this run: file is not a database" in result.stderr) == (0, True)
 
 
 def test_pruning_a_shared_instance_spares_other_runs(tmp_path):

@@ -10,7 +10,7 @@ import dagster as dg
 import pytest
 from click.testing import CliRunner
 
-from assets.partitions import Partitions
+from assets.catalog import Catalog
 from assets.publishing.announcements import announce
 from pipelines.cli import main
 from pipelines.definitions import build_definitions, nightly_schedule
@@ -143,7 +143,7 @@ def test_a_stale_warehouse_is_reported_once_though_another_fleet_publishes(fleet
 
 
 def test_the_daemon_sends_what_waits_in_the_outbox(fleet, hook):
-    sensor = housekeeping_sensor(fleet, Partitions())
+    sensor = housekeeping_sensor(fleet, Catalog())
     context = dg.build_sensor_context(dg.DagsterInstance.ephemeral())
     hook.status = 503
     notify(fleet, "run_failed", "cause")
