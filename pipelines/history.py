@@ -15,8 +15,8 @@ from resources.notices import notify
 
 TOLD_TAG = "fleetlife/failure_told"  # the failure sensor passes over such a run
 KILLED = "its process was killed"
-_FLEET_TAG = "fleetlife/fleet"
 _MOST_PRUNED_A_RUN = 50
+_UNFINISHED = [dg.DagsterRunStatus.NOT_STARTED, dg.DagsterRunStatus.STARTED]
 _FINISHED = [dg.DagsterRunStatus.SUCCESS, dg.DagsterRunStatus.FAILURE, dg.DagsterRunStatus.CANCELED]
 
 
@@ -39,6 +39,15 @@ def first_error(events: Sequence[dg.DagsterEvent]) -> RunError:
     return RunError(events[-1].message or "its cause is unknown")
 
 
+def _fleet_tag(folder: Path) -> dict[str, str]:
+    return {"fleetlife/fleet": f"{folder.name[:40]} {hashlib.sha256(bytes(folder)).hexdigest()[:8]}"}
+
+
+def command_tags(folder: Path) -> dict[str, str]:
+    """Of a run that the command line made, and whose failure it tells of itself."""
+    return _fleet_tag(folder) | {TOLD_TAG: "true"}
+
+
 def fail_run(instance: dg.DagsterInstance, run: dg.DagsterRun, folder: Path, cause: str) -> None:
     """For a run that cannot report its own failure."""
     mark_as_told(folder, run.run_id)
@@ -58,6 +67,9 @@ def close_abandoned(instance: dg.DagsterInstance, folder: Path, abandoned: RunNo
     run = instance.get_run_by_id(abandoned.run_id)
     if run and not run.is_finished:
         _mark_failed(instance, run, KILLED)
+    # The run that should have closed an even earlier one may have been cut short itself.
+    for earlier in instance.get_runs(dg.RunsFilter(statuses=_UNFINISHED, tags=command_tags(folder))):
+        _mark_failed(instance, earlier, KILLED)
     # The failure sensor tells of those that Dagster launched and saw die.
     if not abandoned.told and not (run and run.is_finished):
         notify(folder, "run_failed", f"an earlier run of {abandoned.job} failed: {KILLED}. A later one has taken over.")
@@ -68,13 +80,12 @@ def prune(instance: dg.DagsterInstance, run: dg.DagsterRun, folder: Path, keep: 
 
     It comes before the stages, so that they mark again the partitions whose only event it has deleted.
     """
-    fleet_tag = f"{folder.name[:40]} {hashlib.sha256(bytes(folder)).hexdigest()[:8]}"
-    instance.add_run_tags(run.run_id, {_FLEET_TAG: fleet_tag})
+    instance.add_run_tags(run.run_id, _fleet_tag(folder))
     home = folder / ".state" / "dagster"
     logs = home / "history" / "runs"
     # In a home of its own, every run is the fleet's: those from before it was moved or upgraded too.
     own_home = (logs / f"{run.run_id}.db").exists()
-    finished = dg.RunsFilter(statuses=_FINISHED, tags={} if own_home else {_FLEET_TAG: fleet_tag})
+    finished = dg.RunsFilter(statuses=_FINISHED, tags={} if own_home else _fleet_tag(folder))
     for run_id in instance.get_run_ids(finished)[keep:][-_MOST_PRUNED_A_RUN:]:
         instance.delete_run(run_id)
         # Dagster empties a run's own database, but leaves the file at its size, and leaves the captured output.

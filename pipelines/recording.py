@@ -12,7 +12,7 @@ import dagster as dg
 
 from assets.catalog import Catalog
 from assets.outcomes import Outcome
-from pipelines.history import KILLED, TOLD_TAG, close_abandoned, prune
+from pipelines.history import KILLED, close_abandoned, command_tags, prune
 from pipelines.home import QUIET, open_instance
 from pipelines.jobs import DESCRIPTIONS
 from pipelines.recorder import Failed, Message, Start
@@ -33,7 +33,7 @@ def _play(instance: dg.DagsterInstance, start: Start, messages: Iterator[Message
 
     job = dg.GraphDefinition(start.run.job, node_defs=[every_stage]).to_job(description=DESCRIPTIONS.get(start.run.job))
     try:
-        job.execute_in_process(QUIET, instance, run_id=start.run.run_id, tags=start.tags | {TOLD_TAG: "true"})
+        job.execute_in_process(QUIET, instance, run_id=start.run.run_id, tags=start.tags | command_tags(start.folder))
     except dg.Failure:
         return  # the night's own failure, which is now on record
 

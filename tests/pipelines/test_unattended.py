@@ -143,6 +143,8 @@ def test_runs_that_hang_end_on_sigterm_or_time_out_and_block_no_later_night(tmp_
     hanging = {"command": [COMMAND[0], "-c", _HANGING], "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with running("run", fleet, **hanging) as run:
         child = psutil.Process(int(run.stdout.readline()))
+        with open_instance(fleet) as instance:
+            wait_until(instance.get_runs)
         run.terminate()
         assert run.wait(15) == 143
         wait_until(lambda: not alive([child]), 5)
