@@ -19,12 +19,12 @@ def _named_in_settings(fleet: Fleet) -> Iterator[tuple[str, str, str]]:
     tied = [signal for part in parts.values() for source in part.from_hums.values() for _, signal in source.signals]
     named = {
         "part": [name for name in parts if name != EVERY_PART],
-        "signal": [*(hums.signals or hums.ranges), *hums.derived, *tied],
+        "signal": [*(hums.signals or hums.ranges), *hums.derived, *hums.fatigue, *hums.units, *tied],
         "indicator": [name for part in parts.values() for name in [*(part.indicators or []), *part.conditions]],
     }
     yield from (("../fleet.toml", kind, name.strip()) for kind, names in named.items() for name in dict.fromkeys(names))
     for name, tree in fleet.systems.items():
-        yield from ((f"../systems/{name}", "position", each) for each in tree.events if each not in tree.laws)
+        yield from ((f"../systems/{name}", "position", event) for event in tree.events if event not in tree.laws)
 
 
 @stage(
@@ -35,7 +35,7 @@ def _named_in_settings(fleet: Fleet) -> Iterator[tuple[str, str, str]]:
     outside=lambda fleet: fleet.trees_fingerprint,
 )
 def data_issues(fleet: Fleet) -> Metadata:
-    """Faults in files, and records that disagree with each other. Each flags the forecasts that it touches."""
+    """Faults in files, records that disagree, faulty sensors, and names in the settings that match nothing."""
     store = fleet.store
     store.execute("CREATE OR REPLACE TABLE work.named_in_settings (path TEXT, kind TEXT, name TEXT)")
     named = (dict(zip(("path", "kind", "name"), row, strict=True)) for row in _named_in_settings(fleet))
