@@ -48,7 +48,7 @@ class Score:
     @classmethod
     def of(cls, forecasts: Sequence[AdaptiveForecast | None], true: Sequence[float]) -> "Score":
         """A missing forecast counts as one of an endless life, and so as a miss."""
-        times = [np.array([np.inf]) if each is None else each.times for each in forecasts]
+        times = [np.array([np.inf]) if found is None else found.times for found in forecasts]
         low, median, high = np.array([np.quantile(t, [0.05, 0.5, 0.95], method="inverted_cdf") for t in times]).T / true
         width = np.subtract(high, low, out=np.full(len(low), np.inf), where=np.isfinite(low))
         inside = (low <= 1) & (high >= 1)
@@ -82,7 +82,7 @@ def compare_masks(cases: int, seed: int, point_counts: Sequence[int], noise_amps
         found = model.identify(signals)
         errors = np.abs(found.faults - faults).mean(axis=0) / np.ptp(actuator.BOUNDS, axis=0)
         rebuilt = model.compression.expand(model.compression.compress(signals)[0])
-        shown = [f"{each:.2%}" for each in (*errors, errors.mean())]
+        shown = [f"{error:.2%}" for error in (*errors, errors.mean())]
         _row(mask, points, *shown, f"{np.sqrt(np.mean((rebuilt - clean) ** 2)):.4f}", f"{found.unfamiliar.mean():.2%}")
         models.append(model)
     print(f"\nThe surrogate's verdict is wrong in {np.mean(models[0].fails(faults) != failed):.2%} of them.")
@@ -106,7 +106,7 @@ def score_runs(model: SignalModel, count: int, seed: int, noise_amps: float) -> 
         rng = generator_for(seed, name)
         runs = runs_to_failure(count, rng, spacing_hours=SPACING_HOURS, change_hours_before=change)
         signals = [actuator.recorded_signals(run.faults, rng, noise_amps=noise_amps) for run in runs]
-        found = [model.identify(each).faults for each in signals]
+        found = [model.identify(signal).faults for signal in signals]
         for hours_left, target, published in zip(HOURS_LEFT, targets, paper, strict=True):
             forecasts, true = [], []
             for run, recorded, faults in zip(runs, signals, found, strict=True):
@@ -138,7 +138,7 @@ def score_measured(folder: Path, seed: int) -> None:
         forecasts, true, rng = [], [], generator_for(seed, file)
         for _, rows in pd.read_csv(folder / file).groupby(columns[0]):
             ages, values = rows[columns[1:]].to_numpy(float).T
-            for limit in (each for each in thresholds if values.max() >= each):
+            for limit in (threshold for threshold in thresholds if values.max() >= threshold):
                 over = int(np.argmax(values >= limit))
                 life = np.interp(limit, values[over - 1 : over + 1], ages[over - 1 : over + 1])
                 for seen in range(FEWEST_READINGS, over + 1):

@@ -37,7 +37,11 @@ def turbofans(data: Path, scratch: Path) -> None:
         cmapss.write_fleet(data / "cmapss", subset, scratch / subset)
         _command("run", scratch / subset)
         low, median, high = (
-            _table(scratch / subset, "SELECT COLUMNS('flights_p') FROM part_rul ORDER BY serial_number").to_numpy().T
+            _table(
+                scratch / subset, "SELECT flights_p05, flights_p50, flights_p95 FROM part_rul ORDER BY serial_number"
+            )
+            .to_numpy()
+            .T
         )
         true = cmapss.read(data / "cmapss", f"RUL_{subset}")[0].to_numpy()
         errors = np.array([np.minimum(median, _CAP) - np.minimum(true, _CAP), median - true])

@@ -5,7 +5,6 @@ from pathlib import Path
 from assets.stage import Metadata
 from fleetlife.arrays import generator_for
 from fleetlife.methods.adaptive import train_signal_model
-from fleetlife.simulation import actuator
 from resources.errors import SettingsError
 from resources.intake.training_sets import TrainingSet, read_training_set
 from resources.settings import Settings
@@ -16,6 +15,8 @@ SIMULATED = "simulated"
 
 def train(folder: Path, settings: Settings, part_number: str, file: Path | None, cases: int) -> Metadata:
     """From `file`, or else from `cases` cases of the actuator simulator. Stores the model as the next version."""
+    from fleetlife.simulation import actuator  # slow to import, and every night imports this module
+
     rng = generator_for(settings.seed, "signal model", part_number.strip().upper())
     try:
         if file:

@@ -263,7 +263,11 @@ def test_auto_takes_the_trend_that_beats_age_and_the_backtest_agrees(tmp_path, r
 def test_turbofans_come_out_near_the_published_error(public_data, tmp_path):
     cmapss.write_fleet(public_data / "cmapss", "FD001", tmp_path)
     with run_in_memory(tmp_path) as store:
-        low, median, high = store.frame("SELECT COLUMNS('flights_p') FROM part_rul ORDER BY serial_number").to_numpy().T
+        low, median, high = (
+            store.frame("SELECT flights_p05, flights_p50, flights_p95 FROM part_rul ORDER BY serial_number")
+            .to_numpy()
+            .T
+        )
     true = cmapss.read(public_data / "cmapss", "RUL_FD001")[0].to_numpy()
     # The best published figure. Another processor's rounding grows other trees, so the benchmark holds the exact one.
     assert np.sqrt(np.mean((np.minimum(median, 125) - np.minimum(true, 125)) ** 2)) < 10.61

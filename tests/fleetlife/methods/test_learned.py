@@ -10,6 +10,8 @@ from fleetlife.methods.trend.model import fit_trend
 from resources.store.models import from_json, to_json
 from tests.support.readings import quantiles
 
+pytestmark = pytest.mark.slow
+
 
 def pump(rng, life, until=np.inf, tells=True):
     age = np.sort(rng.uniform(0, life, int(life / 12)))
@@ -21,8 +23,8 @@ def pump(rng, life, until=np.inf, tells=True):
 
 def fleet_of(rng, count, **options):
     lives, watched = rng.lognormal(np.log(1000), 0.25, count), rng.uniform(200, 3000, count)
-    series = [pump(rng, *each, **options) for each in zip(lives, watched, strict=True)]
-    ends = np.where(lives < watched, lives, [each.age[-1] for each in series])
+    series = [pump(rng, life, until, **options) for life, until in zip(lives, watched, strict=True)]
+    ends = np.where(lives < watched, lives, [part.age[-1] for part in series])
     return Readings("hours", tuple("abcd"), series, ends, lives < watched)
 
 
@@ -35,8 +37,8 @@ def model():
 def test_late_in_life_it_is_sharp_and_calibrated(model, rng):
     lives = rng.lognormal(np.log(1000), 0.25, 150)
     parts = [pump(rng, life, life * rng.uniform(0.6, 0.95)) for life in lives]
-    true = lives - [each.age[-1] for each in parts]
-    low, median, high = np.array([quantiles(model, each, rng) for each in parts]).T
+    true = lives - [part.age[-1] for part in parts]
+    low, median, high = np.array([quantiles(model, part, rng) for part in parts]).T
     assert np.median(np.abs(median / true - 1)) < 0.15
     assert 0.8 < ((low < true) & (true < high)).mean() < 0.99
 
@@ -50,10 +52,10 @@ def test_early_in_life_it_follows_age_and_does_not_stop_at_the_reach(model, rng)
 def test_features_see_nothing_later_and_strange_readings_are_flagged(model, rng):
     whole = pump(rng, 900)
     np.testing.assert_allclose(model.features(whole)[:40], model.features(whole[:40]), atol=1e-9)
-    so_far, later = (model.history(each)[0]["health_index"][:40] for each in (whole[:40], whole))
+    so_far, later = (model.history(part)[0]["health_index"][:40] for part in (whole[:40], whole))
     np.testing.assert_allclose(so_far, later, atol=1e-9)
     strange = Series(whole.age, whole.values + 500, whole.conditions)
-    assert [model.survival(each, np.arange(3.0), rng).flags for each in (whole[:40], strange)] == [
+    assert [model.survival(part, np.arange(3.0), rng).flags for part in (whole[:40], strange)] == [
         (),
         ("unfamiliar_readings",),
     ]
