@@ -80,9 +80,10 @@ def test_late_entry_agrees_with_lifelines(public_data):
     ],
 )
 def test_lives_that_are_not_weibull_are_followed(law, words, rng):
-    model = LifeModel().fit(censored(law.rvs(size=1500, random_state=rng), rng, 4000))
+    life = law.rvs(size=1500, random_state=rng)
+    model = LifeModel().fit(censored(life, rng, 4000))
     ages = law.ppf(np.linspace(0.02, 0.98, 25))
-    np.testing.assert_allclose(model.survival(ages), law.sf(ages), atol=0.05)
+    np.testing.assert_allclose(model.survival(ages), (life[:, None] > ages).mean(axis=0), atol=0.05)
     assert words in " ".join(model.findings())
 
 
