@@ -7,7 +7,7 @@ import pandas as pd
 
 from fleetlife.arrays import generator_for
 from fleetlife.simulation import Scenario, SimulatedFleet, simulate_fleet
-from fleetlife.simulation.equipment import ordinary_equipment, park_one
+from fleetlife.simulation.equipment import ordinary_equipment, park_one, spoil_a_sensor
 from fleetlife.simulation.monitored import VALVE_CYCLES, Tables, gearbox_bearings, gomes_valves
 from resources.errors import SettingsError
 from resources.fleet import Progress, silent
@@ -63,7 +63,7 @@ def write_demo(
     """Into an empty folder. One that holds this very demo is left as it is, and any other is refused.
 
     `extras` adds, where the history is long enough for them, the aircraft's ordinary equipment, fault messages,
-    parts with readings of their own, a flying plan and a parked aircraft.
+    parts with readings of their own, a flying plan, a faulty sensor and a parked aircraft.
     """
     mark, recipe = folder / _DEMO_MARK, f"{scenario} seed={seed}\n"
     if folder.exists() and any(folder.iterdir()) and not (mark.exists() and mark.read_text() == recipe):
@@ -74,7 +74,7 @@ def write_demo(
     fleet, settings = simulate_fleet(scenario, np.random.default_rng(seed)), template("demo.toml")
     if extras and scenario.days > 2 * VALVE_CYCLES:
         with_cracked_bearing = fleet.flights["tail_number"].max()
-        fleet, parked = park_one(fleet, spared={with_cracked_bearing})
+        fleet, parked = park_one(spoil_a_sensor(fleet), spared={with_cracked_bearing})
         _write_extras(folder, fleet, parked, seed)
         settings += template("demo_extras.toml") + template("demo_equipment.toml")
     write_records(folder, fleet, progress)

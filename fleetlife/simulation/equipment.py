@@ -20,6 +20,7 @@ _DAYS_BETWEEN_VISITS = 21
 _BAD_BATCH_DAYS = 420  # every spare fitted in so many last days is of the bad batch
 _WARNED_SHARE, _WARNING_DAYS = 0.85, (6, 24)
 _NUISANCE_CODES = ("CANOPY UNLOCK", "GPS LOST", "ICE DETECT", "BUS TIE OPEN")
+_FAULTY_FLIGHTS, _KMH_PER_KNOT = 40, 1.852
 _EVENING = pd.Timedelta(hours=19)
 
 
@@ -55,6 +56,14 @@ def park_one(fleet: SimulatedFleet, spared: set[str]) -> tuple[SimulatedFleet, s
         signals={name: samples[flown] for name, samples in fleet.signals.items()},
         flight_hours=log[(log["tail_number"] != tail) | (log["date"] < since.date())],
     ), tail
+
+
+def spoil_a_sensor(fleet: SimulatedFleet) -> SimulatedFleet:
+    """The fleet with its busiest aircraft's airspeed recorded in km/h, not knots, on its latest flights."""
+    tails = fleet.flights["tail_number"]
+    airspeed = fleet.signals["airspeed"].copy()
+    airspeed[np.flatnonzero(tails == tails.mode()[0])[-_FAULTY_FLIGHTS:]] *= _KMH_PER_KNOT
+    return replace(fleet, signals=fleet.signals | {"airspeed": airspeed})
 
 
 def _with_earlier_years(log: pd.DataFrame, rng: np.random.Generator) -> _Flying:

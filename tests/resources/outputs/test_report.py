@@ -10,7 +10,10 @@ from playwright.sync_api import sync_playwright
 
 from assets.publishing.report import report
 from resources.demo import write_tables
+from resources.outputs.report import write_report
+from resources.settings import Settings
 from tests.support.fleets import REGISTER, run_night, table, write, write_worn_fleet
+from tests.support.warehouses import TODAY, add_due, fill, quiet_fleet
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium on the PATH")]
 
@@ -137,3 +140,56 @@ def test_too_little_data_is_said_plainly_and_pages_of_what_is_gone_go(tmp_path, 
     page.get_by_role("link", name="X 2").click()
     drawn_charts(page, "X 2")
     assert "no wear-out removal to learn from" in page.inner_text("main")
+
+
+@pytest.fixture(scope="module")
+def large(tmp_path_factory):
+    """The report of 40 aircraft and 20,000 parts, written by hand and forecast by a method that no code names."""
+    folder, first_part = tmp_path_factory.mktemp("large"), {"part_number": "'P'", "serial_number": "'S0'"}
+    with quiet_fleet(aircraft=40, parts=20_000) as store:
+        risk = "1 - exp(-((n + 1) / 300) ^ 3)"
+        fill(store, "part_risk", 900, **first_part, days_ahead="n + 1", risk=risk, risk_all_causes=risk)
+        health = {"method": "'mine'", "indicator": "'heat'", "unit": "'hours'", "age": "n", "level": "n / 100"}
+        fill(store, "health_history", 5000, **first_part, **health, life=1, threshold=70, warning_level=55)
+        weeks = {"tail_number": "'T' || n // 13", "week": f"{TODAY} + 1 + 7 * (n % 13)"}
+        fill(store, "expected_removals", 40 * 13, **weeks, removals=0.5)
+        add_due(store, 700, "overhaul", aircraft=40, due_on=f"{TODAY} + 10")
+        months = {"name": "'P'", "kind": "'part_number'", "month": "DATE '2024-01-01' + to_months(n)", "removals": "n"}
+        fill(store, "monthly_removal_rates", 14, **months, removals_per_1000_hours="n", alert_level=12, alert="n > 12")
+        fill(store, "life_findings", 1, part_number="'P'", kind="'effect'", finding="'Batch 7 is bad.'")
+        write_report(store, Settings(), folder)
+    return folder / "reports"
+
+
+def test_the_first_page_needs_no_script_for_its_headline_actions_and_timeline(large, browser):
+    page = browser.new_page(java_script_enabled=False)
+    page.goto((large / "index.html").as_uri())
+    assert page.inner_text("h1") == "700 overhauls or life limits fall due"
+    assert page.locator("#actions li").count() == 6
+    assert "694 more in the plan" in page.inner_text("#actions")
+    assert (page.locator("#timeline .tail").count(), page.locator("#timeline .due").count()) == (40, 40)
+    assert "about 260 in these 13 weeks" in page.inner_text("#timeline")
+    page.close()
+
+
+def test_a_long_table_shows_its_first_rows_and_downloads_all_that_pass_its_filter(large, page):
+    page.goto((large / "plan.html").as_uri())
+    assert (page.locator("#due tbody tr").count(), len(downloaded(page, "due"))) == (15, 700)
+    page.get_by_label("Filter the rows").fill("s69")
+    assert {row["serial_number"] for row in downloaded(page, "due")} == {"S69", *(f"S69{n}" for n in range(10))}
+
+
+def test_any_methods_health_is_drawn_and_thinned_curves_stay_true(large, page):
+    page.goto((large / "reliability.html").as_uri())
+    assert "1 part number is over its alert level" in page.inner_text("main")
+    assert "Batch 7 is bad." in page.inner_text("#findings")
+    assert downloaded(page, "part-numbers")[0]["removals_in_12_months"] == str(sum(range(2, 14)))
+    page.get_by_role("searchbox").fill("s0")
+    page.locator("#found a", has_text="P S0 on").click()
+    assert drawn_charts(page, "P S0")[:2] == ["Health: heat, by mine", "Risk"]
+    health, risk, _ = page.locator(".chart").evaluate_all("charts => charts.map(chart => chart.data)")
+    ends = {trace["name"]: trace["y"][-1] for trace in health}
+    assert (ends, len(health[0]["x"]) < 200) == ({"level": 49.99, "warning": 55, "limit": 70}, True)
+    days = np.arange(900)
+    assert len(risk[0]["x"]) < 40
+    assert np.interp(days, risk[0]["x"], risk[0]["y"]) == pytest.approx(-np.expm1(-((days / 300) ** 3)), abs=0.02)

@@ -64,7 +64,7 @@ function dueTable(due, where, options) {
     column("Why", "reason", undefined, "prose"),
     minor(numberColumn("Expected saving", "expected_saving", undefined, "In the unit of the stated costs; by default a planned replacement is 1")),
     minor(TRUST),
-  ], options);
+  ], { ...options, printed: MORE_ROWS });
 }
 
 function intervalsSection(intervals, firstColumn) {

@@ -33,8 +33,9 @@ function sortedBy(rows, column, rising) {
 /**
  * A column is { title, value(row), cell(row), style, hint }, as columns.js makes them. One with no value in any row
  * is left out, and so is a table with no rows. `name` is the table's id and names its download.
+ * It shows its `first` rows, and on paper at least `printed`.
  */
-function table(name, rows, allColumns, { first = FIRST_ROWS } = {}) {
+function table(name, rows, allColumns, { first = FIRST_ROWS, printed = 0 } = {}) {
   if (!rows.length) return null;
   const columns = present(allColumns).filter((column) => rows.some((row) => known(column.value(row))));
   const state = { ordered: rows, wanted: "", limit: rows.length <= first + 5 ? rows.length : first };
@@ -72,6 +73,7 @@ function table(name, rows, allColumns, { first = FIRST_ROWS } = {}) {
 
   const oninput = (event) => update({ wanted: event.target.value.trim().toLowerCase() });
   const filter = rows.length > state.limit && el("input", { placeholder: "Filter", "aria-label": "Filter the rows", oninput });
+  if (printed) addEventListener("beforeprint", () => update({ limit: Math.max(state.limit, printed) }));
   update({});
   return el(
     "div.table",
