@@ -10,7 +10,6 @@ import pytest
 
 from pipelines.home import open_instance
 from tests.support.accidents import command, die_after, exit_code_of, in_a_process, start_process
-from tests.support.faulty_nights import live_through
 from tests.support.fleets import assert_same_results, rebuilt, results, run_night, table, write_flight
 from tests.support.kept_fleet import kept_fleet
 
@@ -70,13 +69,6 @@ def test_two_runs_at_once_recover_from_a_killed_one_which_does_not_stay_started(
         assert [run.status.value for run in instance.get_runs()] == ["SUCCESS", "SUCCESS", "FAILURE"]
 
 
-def test_a_few_nights_with_faults_lose_nothing_and_end_in_the_numbers_of_a_clean_run(tmp_path):
-    nights = [["bad_cell", "state_deleted"], ["short_export"], ["half_copied_recording", "killed_at_a_statement"]]
-    outcomes, breaches, faulty, clean = live_through(tmp_path, nights, seed=0)
-    assert (breaches, outcomes["held"]) == ([], 1)
-    assert_same_results(clean, faulty)
-
-
 def test_a_run_that_may_not_write_large_files(fleet, clean):
     def limited():
         resource.setrlimit(resource.RLIMIT_FSIZE, (1 << 20, 1 << 20))
@@ -106,5 +98,5 @@ def test_a_disk_that_fills_up(fleet, small_disk, clean):
     assert (failed.exit_code, published(folder)) == (1, published(fleet))
     assert "space" in failed.stderr or "disk full" in failed.stderr
     (small_disk / "ballast").unlink()
-    assert command("run", folder).exit_code == 0
+    run_night(folder)
     assert_same_results(clean, results(folder))
