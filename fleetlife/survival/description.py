@@ -17,7 +17,7 @@ from fleetlife.survival.curves import (
     groups_by,
     spread_over,
 )
-from fleetlife.survival.effects import SLOPE
+from fleetlife.survival.effects import SLOPE, Effect
 from fleetlife.survival.hazard_model import ALL, ModeFit
 from fleetlife.survival.kaplan_meier import kaplan_meier
 from fleetlife.survival.laws import Law, Mode, Subjects
@@ -35,6 +35,7 @@ _PATTERNS = {
     "wear_out": "It wears out: removals grow more likely with age.",
     "bathtub": "Some come off soon after fitting, and the rest wear out.",
 }
+_PREPOSITIONS = {"base": "at", "batch": "of", "position": "in", "aircraft": "on", "type": "on"}
 _ORIGINS = {
     "fitting": "Each fitting seems to restore it, so its age is counted from the last. The log may lack some repairs.",
     "new": "Repairs and overhauls do not seem to restore it, so its age is counted from new.",
@@ -188,8 +189,8 @@ class Description:
         yield Finding("pattern", _PATTERNS[self.pattern])
         for mode in self.estimates or self.drawn:
             for finding in self._findings_of(mode):
-                whose = f"For {self._cause(mode.name)}: {finding.finding[0].lower()}{finding.finding[1:]}"
-                yield replace(finding, finding=whose) if len(self.fits) > 1 else finding
+                whose = f"For {mode.name}: {finding.finding[0].lower()}{finding.finding[1:]}"
+                yield replace(finding, finding=whose) if mode.name != ALL else finding
 
     def _findings_of(self, mode: Mode) -> Iterator[Finding]:
         if sum(other.excluded == mode.excluded for other in self.drawn) > 1:
@@ -221,13 +222,20 @@ class Description:
             yield Finding("poor_fit", "No usual life law fits well, so a flexible one follows the records.")
 
 
+def _parts(effect: Effect) -> str:
+    """The group as the subject of a sentence."""
+    if effect.covariate == "condition":
+        return f"{effect.level.capitalize()} parts"
+    return f"Parts {'' if effect.is_date else _PREPOSITIONS.get(effect.covariate, 'with') + ' '}{effect.label}"
+
+
 def _effect_findings(law: Law) -> Iterator[Finding]:
     coefficients, shape = np.median(law.coefficients, axis=0), law.usual_shape
     for index, effect in enumerate(law.effects):
         size = coefficients[1 + index]
         if index == law.reshaped:
             words = (
-                f"Parts with {effect.label} follow another law, of shape {shape + coefficients[-1]:.2g} against "
+                f"{_parts(effect)} follow another law, of shape {shape + coefficients[-1]:.2g} against "
                 f"{shape:.2g}; by {law.reference_age:,.0f} {law.unit} they meet {np.exp(size):.2g} times the hazard."
             )
             yield Finding("effect", words, effect.covariate)
@@ -236,7 +244,5 @@ def _effect_findings(law: Law) -> Iterator[Finding]:
         if effect.kind == SLOPE:
             words = f"Each {effect.spread:.3g} more of {effect.covariate} makes a part last {ratio:.2f} times as long."
         else:
-            words = (
-                f"Parts {'' if effect.is_date else 'with '}{effect.label} last {ratio:.2f} times as long as the others."
-            )
+            words = f"{_parts(effect)} last {ratio:.2f} times as long as the others."
         yield Finding("effect", words, effect.covariate, ratio)

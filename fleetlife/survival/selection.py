@@ -22,6 +22,7 @@ FEWEST_REMOVALS_TO_SEARCH = 5
 _FEWEST_FOR_ANOTHER_LAW = 12
 _MOST_CHANGES = 10
 _CLOCK_COST, _ORIGIN_COST, _LOGNORMAL_COST, _SECOND_LAW_COST, _OWN_SHAPE_COST, _FRAILTY_COST = 3, 4, 3, 4.5, 3, 4
+_FEW_REMOVALS_COST = 10  # over their number: with few, a likelihood ratio flatters an effect
 # A quick test holds all else still, so it shows only a part of what a fit will gain.
 _WORTH_A_FIT = 0.55
 _BEND_WORTH_A_FIT = 1.3
@@ -44,12 +45,13 @@ class Candidate:
 
     @property
     def score(self) -> float:
-        forms, usual = self.fit.forms, self.fit.likelihood.observed.clocks[0]
+        forms, observed = self.fit.forms, self.fit.likelihood.observed
+        usual = observed.clocks[0]
         cost = _SECOND_LAW_COST * (len(forms) - 1) + sum(factors.cost for factors in self.factors.values())
         cost += _CLOCK_COST * len({form.clock.unit for form in forms} - {usual.unit})
         cost += _ORIGIN_COST * len({form.clock.origin for form in forms} - {usual.origin})
         for form in forms:
-            cost += sum(effect.cost for effect in form.effects)
+            cost += sum(effect.cost + _FEW_REMOVALS_COST / observed.failures for effect in form.effects)
             cost += _LOGNORMAL_COST * (form.family == LOGNORMAL) + _OWN_SHAPE_COST * (form.reshaped is not None)
         return self.fit.log_likelihood - cost
 

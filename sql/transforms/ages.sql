@@ -38,6 +38,8 @@ WITH ends AS (
         days_between(installed_at, until) AS days,
         greatest(days_between(installed_at, least(until, first_flown_at)), 0) AS early_days,
         days_between(last_flown_at, until) AS late_days,
+        -- The register shows that the aircraft flew on after its flying records end.
+        coalesce(status = 'active' AND (busy OR records_stop) AND late_days > 0, false) AS flies_on,
         bool_or(is_first AND greatest(hours_before, flights_before, 0) > 0) OVER (PARTITION BY serial_key)
             AS has_past,
         -- An overhaul restores a part, so its age is counted from there where the register gives that.
@@ -47,25 +49,26 @@ WITH ends AS (
         if(since_overhaul, coalesce(flights_since_overhaul, if(hours_since_overhaul IS NULL, 0, NULL)), flights_before)
             AS brought_flights,
         is_first AND greatest(brought_hours, brought_flights, 0) > 0 AS brings_age
-    FROM totalled AS s JOIN aircraft USING (tail_number) LEFT JOIN flown USING (stay), run
+    FROM totalled AS s JOIN work.aircraft USING (tail_number) LEFT JOIN flown USING (stay), run
 ), sources AS (
     SELECT *,
         -- The register's totals count where the flying records miss the stay, or a month at either end of it.
         coalesce(hours_flown, flights_flown) IS NOT NULL AND (seen_hours IS NULL OR early_days > 30 OR late_days > 30)
             AS from_register,
         NOT from_register AND (first_flown_at IS NULL OR (early_days > 90 AND NOT has_past)) AS guessed,
+        if(guessed, early_days, 0) + if(flies_on AND NOT from_register, least(late_days, days), 0) AS guessed_days,
         coalesce(counted_flights, 0) + if(uncounted_hours > 0, uncounted_hours / hours_per_flight, 0) AS seen_flights,
         coalesce(hours_flown, flights_flown * hours_per_flight) AS stated_hours,
         coalesce(flights_flown, hours_flown / hours_per_flight) AS stated_flights
     FROM spans
 )
-SELECT *, guessed AND early_days > 0 AND coalesce(hours_per_day, flights_per_day) IS NOT NULL AS estimated,
+SELECT *, guessed_days > 0 AND coalesce(hours_per_day, flights_per_day) IS NOT NULL AS estimated,
     CASE WHEN from_register AND (stated_hours IS NOT NULL OR seen_hours IS NULL)
             THEN if(stated_hours < seen_hours, 0, stated_hours - coalesce(seen_hours, 0))
-        WHEN guessed THEN early_days * hours_per_day ELSE 0 END AS early_hours,
+        WHEN guessed OR guessed_days > 0 THEN guessed_days * hours_per_day ELSE 0 END AS early_hours,
     coalesce(seen_hours, 0) + early_hours AS hours,
     CASE WHEN from_register THEN if(stated_flights < seen_flights, seen_flights, stated_flights)
-        WHEN guessed THEN seen_flights + early_days * flights_per_day
+        WHEN guessed OR guessed_days > 0 THEN seen_flights + guessed_days * flights_per_day
         WHEN coalesce(hours_per_flight, flights_per_day) IS NOT NULL THEN seen_flights END AS flights,
     if(brings_age, coalesce(brought_hours, brought_flights * hours_per_flight), 0) AS past_hours,
     if(brings_age, coalesce(brought_flights, brought_hours / hours_per_flight), 0) AS past_flights,

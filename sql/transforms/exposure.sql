@@ -30,7 +30,7 @@ UPDATE work.aged_stays AS s SET life = c.life FROM work.cuts AS c WHERE c.stay =
 CREATE OR REPLACE TABLE work.stay_shares AS
 WITH named AS (
     SELECT stay, tail_number, installed_at, until, days, hours, early_hours, early_days, last_flown_at,
-        if(from_register, greatest(least(late_days, days), 0), 0) AS late_days,
+        if(from_register OR flies_on, greatest(least(late_days, days), 0), 0) AS late_days,
         unnest(['entry', 'exit', 'last_good', 'recent', 'last_month']) AS name,
         unnest([
             covered_from, covered_to, last_good_at, coalesce(covered_to, as_of) - INTERVAL 90 DAY,

@@ -89,7 +89,7 @@ SELECT tail_number, starts_at, valid_from, status, attributes,
 FROM states LEFT JOIN described USING (tail_number, starts_at)
 WINDOW in_turn AS (PARTITION BY tail_number ORDER BY starts_at);
 
-INSERT INTO aircraft BY NAME
+CREATE OR REPLACE TABLE work.aircraft AS
 WITH covered AS (
     SELECT tail_number, min(flown_at) AS first_flown_at, max(flown_at) AS last_flown_at, bool_or(logged) AS logged FROM (
         SELECT tail_number, flown_at, false AS logged FROM work.flying
@@ -136,19 +136,34 @@ WITH covered AS (
     FROM work.last_year JOIN usual USING (tail_number) GROUP BY tail_number
 ), present AS (
     SELECT p.* FROM work.aircraft_periods AS p, run WHERE starts_at <= as_of AND as_of < ends_at
+), changes AS (
+    -- Parts changed over a month after its flying records end, and how many would be at its earlier rate.
+    SELECT tail_number, max(removed_at) AS last_at, count_if(days_between(last_flown_at, removed_at) > 30) AS since,
+        count_if(removed_at BETWEEN first_flown_at AND last_flown_at) * max(days_between(last_flown_at, as_of) - 30)
+            / greatest(max(days_between(first_flown_at, last_flown_at)), 90) AS if_flown
+    FROM work.register JOIN covered USING (tail_number), run WHERE removed_at IS NOT NULL GROUP BY tail_number, part_number
+), changed AS (
+    -- On a parked aircraft only the part numbers that age by the calendar go on being changed.
+    SELECT tail_number, max(if(since > 0, last_at, NULL)) AS last_change_at,
+        sum(since) >= greatest(3, 0.7 * total(if_flown))
+            AND total(if(since = 0 AND if_flown >= 1, if_flown, 0)) <= 0.2 * total(if_flown) AS still_changed
+    FROM changes GROUP BY tail_number
 )
-SELECT usual.*, first_flown_at, last_flown_at,
+SELECT usual.*, first_flown_at, last_flown_at, coalesce(still_changed, false) AS busy,
+    days_between(max(last_flown_at) OVER (), max(last_change_at) OVER ()) > 30 AS records_stop,
     CASE WHEN valid_from IS NOT NULL AND flew_at > starts_at + INTERVAL 30 DAY AND status <> 'active'
             AND days_between(flew_at, max(last_flown_at) OVER ()) <= getvariable('stale_days') THEN 'active'
         WHEN planned_hours_per_day = 0 AND status IS DISTINCT FROM 'retired' THEN 'parked'
         WHEN status IS NOT NULL THEN status
         -- Recordings go missing more readily than a log does.
         WHEN days_between(coalesce(flew_at, first_flown_at), max(last_flown_at) OVER ())
-            > greatest(getvariable('stale_days'), 3 * usual_gap, if(logged, 0, 180)) THEN 'silent'
+            > greatest(getvariable('stale_days'), 3 * usual_gap, if(logged, 0, 180)) AND NOT busy THEN 'silent'
         ELSE 'active' END AS status,
     coalesce(nullif(planned_hours_per_day, 0), changed_hours_per_day, hours_per_day) AS hours_per_day_ahead
 FROM usual LEFT JOIN covered USING (tail_number) LEFT JOIN lately USING (tail_number) LEFT JOIN present USING (tail_number)
-ORDER BY tail_number;
+LEFT JOIN changed USING (tail_number);
+
+INSERT INTO aircraft BY NAME SELECT * EXCLUDE (busy, records_stop) FROM work.aircraft ORDER BY tail_number;
 
 -- The numbers that aircraft and flights have in the methods' arrays.
 CREATE OR REPLACE TABLE work.tail_order AS

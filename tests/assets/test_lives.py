@@ -121,6 +121,18 @@ def test_a_register_of_survivors_and_a_log_that_lags_are_noticed(tmp_path, situa
     assert tables["data_issues"]["rule"].tolist() == ["removal_log_covers_the_register"]
 
 
+def test_flying_is_estimated_where_the_register_runs_on_after_the_flight_log(tmp_path):
+    simulated = write_lives(tmp_path, Situation(aircraft=8, days=1400), np.random.default_rng(5))
+    log = simulated.tables["flight_hours"]
+    log[log["date"] < np.where(log["tail_number"] == "T000", "2016-06-01", "2017-06-01")].to_csv(
+        tmp_path / "inbox/flight_hours/flight_hours.csv", index=False
+    )
+    lives = tables_of(tmp_path, data_issues)["lives"].query("outcome == 'installed'")
+    truth = [simulated.installed["PUMP", serial].age["hours"] for serial in lives["serial_number"]]
+    assert lives["estimated"].all()
+    np.testing.assert_allclose(lives["hours"], truth, rtol=0.25, atol=60)
+
+
 def test_planned_removals_in_a_young_fleet_do_not_pass_for_a_late_log(tmp_path):
     kind = PartKind((Cause(8, 3000, code="WEAR"), Cause(1, 3000, code="PLANNED"), Cause(0.5, 1e6, code="EARLY")))
     log = write_lives(tmp_path, Situation({"P": kind}), np.random.default_rng(3)).tables["removals"]

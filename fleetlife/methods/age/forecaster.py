@@ -168,11 +168,13 @@ class AgeForecaster(PartForecaster):
         if batch.renewals:
             limit_first = (likelier_on & (batch.renewals.before < 1)).any(axis=1)
         median_seen = (~likelier_on & (age + ahead <= model.oldest_life)).any(axis=1)
+        # Where age does not matter, a part is bound to outlive the others now and then.
+        ages_matter = model.reliability.pattern not in ("random", "early")
         return dict.fromkeys(model.flags, True) | {
             Status.AGE_UNKNOWN: ~batch.known,
             Status.LIKELY_ROGUE: self.is_rogue[parts.life],
-            Status.BEYOND_EXPERIENCE: age[:, 0] > model.oldest_removal,
-            Status.EXTRAPOLATED: batch.known & ~median_seen & ~limit_first & (ahead[:, -1] > 0),
+            Status.BEYOND_EXPERIENCE: (age[:, 0] > model.oldest_removal) & ages_matter,
+            Status.EXTRAPOLATED: batch.known & ~median_seen & ~limit_first & (ahead[:, -1] > 0) & ages_matter,
             LifeStatus.LIMIT_FIRST: limit_first,
         }
 

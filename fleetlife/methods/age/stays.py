@@ -76,8 +76,13 @@ class Stays:
 
     @cached_property
     def unit(self) -> Unit:
-        """The first that the records give for half of the stays."""
-        return next(unit for unit in _UNITS if np.isfinite(self.age_at_start(unit) + self[unit]).mean() >= 0.5)
+        """The first that the records give for half of the stays, and in which most parts that came off had aged."""
+        lasted = self["failed"] & (self["days"] > 1)
+        for unit in _UNITS:
+            ages = self.age_at_start(unit) + self[unit]
+            if np.isfinite(ages).mean() >= 0.5 and (ages[lasted] == 0).sum() <= lasted.sum() / 2:
+                return unit
+        return "days"
 
     def age_at_start(self, unit: str, origin: str = LIFE) -> Floats:
         if origin == FITTING:
