@@ -41,12 +41,15 @@ FROM largest WINDOW in_turn AS (PARTITION BY tail_number ORDER BY date);
 
 -- What each reading of a running total adds to the one before, whichever files they are in.
 CREATE OR REPLACE TABLE work.meter_readings AS
-WITH stacked AS (
+WITH totals AS (
+    SELECT * REPLACE (tail_at(tail_number, date) AS tail_number) FROM inbox.flight_hours
+    WHERE coalesce(total_hours, total_flights) IS NOT NULL AND date <= getvariable('believed_until')
+), stacked AS (
     SELECT path, line, tail_number, date, 'hours' AS unit, 24 AS most_a_day, total_hours AS reading, hours IS NULL AS is_needed
-    FROM work.hour_rows WHERE total_hours IS NOT NULL
+    FROM totals WHERE total_hours IS NOT NULL
     UNION ALL
     SELECT path, line, tail_number, date, 'flights', 200, total_flights, flights IS NULL
-    FROM work.hour_rows WHERE total_flights IS NOT NULL
+    FROM totals WHERE total_flights IS NOT NULL
 ), daily AS (
     FROM stacked QUALIFY row_number() OVER (PARTITION BY tail_number, unit, date ORDER BY reading DESC, path, line) = 1
 ), checked AS (
@@ -69,10 +72,20 @@ WITH stacked AS (
         )) THEN 'new_meter'
         ELSE 'jump' END AS verdict
     FROM stepped
+), seen AS (
+    -- Like a register's total, a gain of over a week that reaches past as_of is cut in proportion to calendar time.
+    SELECT path, line, tail_number, least(date, as_of_date) AS date, unit, is_needed, verdict,
+        greatest(judged.date - as_of_date, 0) AS unseen_days, judged.days - unseen_days AS days,
+        if(unseen_days > 0, step * unseen_days / judged.days, 0) AS unseen,
+        judged.reading - unseen AS reading, judged.step - unseen AS step
+    FROM judged, run
+    WHERE judged.date <= as_of_date OR (verdict = 'step' AND judged.days > 7 AND judged.date - as_of_date < judged.days)
 )
-SELECT path, line, tail_number, date, unit, reading, is_needed, days, verdict,
-    CASE verdict WHEN 'step' THEN step WHEN 'new_meter' THEN reading WHEN 'first' THEN 0 END AS gain
-FROM judged;
+SELECT path, line, tail_number, date, unit, reading, is_needed, days, verdict, CASE verdict
+    WHEN 'step' THEN step WHEN 'new_meter' THEN reading
+    -- The first reading marks where the log starts. Alone, it is no log: it does not say that nothing was flown.
+    WHEN 'first' THEN if(bool_or(verdict IN ('step', 'new_meter')) OVER (PARTITION BY tail_number, unit), 0, NULL) END AS gain
+FROM seen;
 
 -- Totals add only what the days between two readings do not state. More than a day can hold is spread over those days.
 CREATE OR REPLACE TABLE work.logged_days AS

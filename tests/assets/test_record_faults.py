@@ -197,6 +197,15 @@ def test_a_clock_that_is_years_out_does_not_move_the_fleet(tmp_path):
         assert fleet.value("SELECT count(*) FROM data_issues WHERE severity = 'error'") == 2
 
 
+def test_a_gain_is_cut_at_a_past_date_and_one_reading_alone_is_no_log(tmp_path):
+    write(tmp_path, "inbox/registers/r.csv", REGISTER, "P,1,A,L,2024-01-01,", "P,2,B,L,2024-01-01,")
+    totals = ["A,2024-01-01,4000", "A,2024-04-10,4200", "B,2024-01-01,7000"]
+    write(tmp_path, "inbox/flight_hours/h.csv", "tail_number,date,TTAF", *totals)
+    with run_in_memory(tmp_path, data_issues, as_of="2024-01-31") as fleet:
+        assert fleet.rows("SELECT tail_number, total(hours) FROM work.logged_days GROUP BY 1") == [("A", 60)]
+        assert fleet.column("SELECT estimated FROM lives ORDER BY serial_number") == [False, True]
+
+
 def test_impossible_flying_is_left_out(store):
     assert hours_of(store, "BADDAY") == [("P", 58)]
     assert store.value("SELECT hours <= 240 FROM lives WHERE serial_number = 'HUGE'")
