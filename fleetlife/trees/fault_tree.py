@@ -34,8 +34,11 @@ class FaultTree:
 
     `failed` always maps every event, those with a law too, to its chance. Events are independent, and arrays broadcast.
 
-    Parameters: `top` names the gate whose failure is the system's; `gates` are by name; `laws` are the fixed laws of
-    those events that have one.
+    Parameters
+    ----------
+    top : the name of the gate whose failure is the system's.
+    gates : by name.
+    laws : for those events that have a fixed law, their chance of being failed by flight hours from now.
 
     >>> tree = FaultTree("loss", {"loss": Gate.all_of("left", "right")})
     >>> float(tree.probability({"left": 0.5, "right": 0.25}))

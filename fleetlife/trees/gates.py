@@ -14,6 +14,17 @@ class Gate:
     """Fails when at least `at_least` of its inputs have failed.
 
     The other kinds fail when `fewer` than that have, when an `odd` number have, always (`true`) or never (`false`).
+
+    Parameters
+    ----------
+    at_least : a count of failed inputs.
+    inputs : the names of other gates and of basic events.
+    kind : one of those above. `any_of`, `all_of`, `none_of`, `xor` and `constant` make the usual gates.
+
+    >>> Gate(2, ("left", "centre", "right")).label
+    '2 of 3'
+    >>> Gate.any_of("pump", "valve").label
+    'OR'
     """
 
     at_least: int
