@@ -114,7 +114,7 @@ def as_parquet(rows, rng):
     return pd.DataFrame(rows, columns=ALIASES).to_parquet(), "r.parquet"
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(120))
 def test_a_register_round_trips_through_every_form(seed):
     rng = np.random.default_rng(seed)
     rows = register(rng)
@@ -256,7 +256,7 @@ def test_limits(monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_damaged_file_never_crashes_the_reader(seed):
     rng = np.random.default_rng(seed)
     data, name = [as_xlsx, as_xls, as_ods, as_parquet, as_text, as_text][seed % 6](register(rng), rng)
