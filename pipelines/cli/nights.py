@@ -1,4 +1,4 @@
-"""Commands that run the night."""
+"""Commands that run the night. Each imports its summary last, so that the job starts before any heavy import."""
 
 from datetime import datetime
 from pathlib import Path
@@ -21,11 +21,12 @@ def _plan_keys(**keys: object) -> dict[str, object]:
 
 def run_nightly(fleet: Path, as_of: str | None, accept: bool = False) -> None:
     from pipelines import launch
-    from pipelines.cli import progress, summary
-    from pipelines.definitions import NIGHTLY
+    from pipelines.cli import progress
 
     with progress.on_stderr() as report:
-        published = launch.run_job(fleet, NIGHTLY, report, as_of=as_of, accept=accept)
+        published = launch.run_job(fleet, launch.NIGHTLY, report, as_of=as_of, accept=accept)
+    from pipelines.cli import summary
+
     summary.print_run(fleet, published)
 
 
@@ -44,11 +45,12 @@ def run(fleet: Path, as_of: str | None, accept: bool) -> None:
 def backtest(fleet: Path, as_of: str | None) -> None:
     """Replay the fleet's history, and score the forecasts."""
     from pipelines import launch
-    from pipelines.cli import progress, summary
-    from pipelines.definitions import BACKTEST
+    from pipelines.cli import progress
 
     with progress.on_stderr() as report:
-        published = launch.run_job(fleet, BACKTEST, report, as_of=as_of)
+        published = launch.run_job(fleet, launch.BACKTEST, report, as_of=as_of)
+    from pipelines.cli import summary
+
     summary.print_backtest(fleet, published)
 
 
@@ -69,14 +71,15 @@ def plan(
 ) -> None:
     """Say what to replace, who should fly what, and how many spares to hold."""
     from pipelines import launch
-    from pipelines.cli import plan_summary, progress
-    from pipelines.definitions import NIGHTLY
+    from pipelines.cli import progress
 
     if until and days:
         raise click.UsageError("give --until or --days, not both")
     stated = _plan_keys(until=until and until.date().isoformat(), days=days, risk_limit=risk_limit)
     with progress.on_stderr() as report:
-        published = launch.run_job(fleet, NIGHTLY, report, as_of=as_of, plan=stated)
+        published = launch.run_job(fleet, launch.NIGHTLY, report, as_of=as_of, plan=stated)
+    from pipelines.cli import plan_summary
+
     plan_summary.print_plan(fleet, published, export or fleet / "exports", until and until.date())
 
 

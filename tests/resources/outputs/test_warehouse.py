@@ -48,7 +48,12 @@ def test_a_copy_alone_holds_the_contract_with_every_column_described(ran, tmp_pa
     empty = {name for name in relations["table_name"] if table(tmp_path, f"FROM {name} LIMIT 1").empty}
     of_readings = {"readings", "test_signals", "signal_models", "condition_models", "method_scores", "health_history"}
     of_backtests = {"backtest_scores", "backtest_forecasts", "backtest_projections"}
-    assert empty == {"data_issues", "alerts", "sortie_plan", *of_readings, *of_backtests}
+    of_troubles = {"data_issues", "alerts", "stale_tables", "run_warnings", "rogue_serials", "mission_changes"}
+    of_sensors = {"sensor_faults", "repaired_features", "signal_pairs", "signal_units"}
+    of_settings = {"sortie_plan", "flight_measures", "part_limits", "part_signals"}
+    of_later_nights = {"audit", "track_record"}
+    others = {"health_curves", "named_drivers", "wear_effects"}
+    assert empty == of_readings | of_backtests | of_troubles | of_sensors | of_settings | of_later_nights | others
 
 
 def test_the_file_has_the_storage_version_of_duckdb_1_0(ran):
@@ -87,7 +92,7 @@ def test_cumulative_features_and_their_ranking_agree_with_pandas_on_the_files(ra
     )
     np.testing.assert_allclose(ranking["stnr"], ranking["expected"])
     assert ranking["stnr"].is_monotonic_decreasing
-    assert ranking["selected"].tolist() == [True] * 5 + [False] * 31
+    assert ranking["selected"].tolist() == [True] * 5 + [False] * (9 * 7 - 5)  # signals × measures
 
 
 def test_quantiles_lie_on_the_stored_risk_curves(ran):
