@@ -1,0 +1,92 @@
+"""The `precursors` method in the engine."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fleetlife.methods.age.method import stays_of
+from fleetlife.methods.base import Candidates, FitInputs, ForecastMethod, Verdict
+from fleetlife.methods.condition.method import ReadingMethod
+from fleetlife.methods.forecasts import PartForecaster
+from fleetlife.methods.precursors.alerts import alert_spells
+from fleetlife.methods.precursors.calibration import HORIZON_DAYS
+from fleetlife.methods.precursors.feeds import Feed
+from fleetlife.methods.precursors.forecaster import PrecursorForecaster
+from fleetlife.methods.precursors.histories import Histories
+from fleetlife.methods.precursors.model import PrecursorFit, Study
+
+
+def _feeds(inputs: FitInputs) -> dict[str, Feed]:
+    return inputs.records.feeds().of(inputs.part_number)
+
+
+def _histories(inputs: FitInputs) -> Histories:
+    stays = inputs.records.table("stays", inputs.part_number)
+    life = inputs.lives["life"].to_numpy()[stays["life_index"]]
+    return Histories.of(stays.assign(life=life), inputs.records.feeds().as_of)
+
+
+def _counted_twice(candidates: Candidates, model: PrecursorFit) -> tuple[str, ...]:
+    """The methods of readings chosen so far, where all that they can have found are the steps that this one follows."""
+    inputs, feeds = candidates.inputs, _feeds(candidates.inputs)
+    own_steps = any(feeds[found.feed].level == "life" for found in model.precursors)
+    if not own_steps or inputs.part_number in inputs.records.feeds().gradual:
+        return ()
+    incumbents = (method for method in candidates.incumbents if isinstance(method, ReadingMethod))
+    return tuple(method.name for method in incumbents if not method.stated(inputs))
+
+
+class Precursors(ForecastMethod[PrecursorFit]):
+    """For each part number, the messages and sudden changes that come before its removals, and how far to trust them."""
+
+    name = "precursors"
+    model = PrecursorFit
+    reads = ("lives", "readings")
+    lack = ()
+
+    @property
+    def asset(self) -> str:
+        return "precursor_models"
+
+    @staticmethod
+    def judge(candidates: Candidates) -> Verdict:
+        so_far = candidates.so_far.reason
+        if not candidates.methods:
+            return Verdict(so_far)
+        model: PrecursorFit = candidates.models[Precursors.name]
+        scores, sources = model.scores, ", ".join(dict.fromkeys(found.source for found in model.precursors))
+        changes = ", ".join(
+            f"{change:+.0%} at {days} days"
+            for days, change in zip(HORIZON_DAYS, scores.brier / np.maximum(scores.brier_by_age, 1e-12) - 1, strict=True)
+        )
+        evidence = f"age on held-out lives (Brier score {changes}; {model.removals} removals)."
+        if not scores.convincing:
+            return Verdict(f"{so_far} Precursors ({sources}) do not clearly beat {evidence}")
+        displaced = _counted_twice(candidates, model)
+        reason = f"Precursors ({sources}) beat {evidence}" + ("" if displaced else f" Beyond their reach: {so_far}")
+        return Verdict(reason, Precursors.name, displaces=displaced)
+
+    def tried(self, inputs: FitInputs) -> bool:
+        return super().tried(inputs) and bool(_feeds(inputs))
+
+    def _study(self, inputs: FitInputs) -> Study:
+        stays = _histories(inputs)
+        return Study.of(_feeds(inputs), stays[inputs.learn_from[stays.life]], inputs.records.feeds().as_of)
+
+    def fit(self, inputs: FitInputs, rng: np.random.Generator) -> PrecursorFit:
+        return self._study(inputs).fit()
+
+    def fit_key(self, inputs: FitInputs) -> Sequence[Any] | None:
+        return self._study(inputs).key
+
+    def forecaster(self, model: PrecursorFit, inputs: FitInputs) -> PartForecaster:
+        stays = _histories(inputs)
+        return PrecursorForecaster(model, stays, model.tracks(_feeds(inputs), stays), stays_of(inputs).unit)
+
+    def episodes(self, model: PrecursorFit, inputs: FitInputs) -> pd.DataFrame:
+        """Its alerts on every life, as rows of the table `alerts`."""
+        spells = alert_spells(model, _feeds(inputs), _histories(inputs))
+        lives = inputs.lives[["part_number", "serial_number", "life"]].iloc[spells.pop("life_index")]
+        return lives.reset_index(drop=True).join(spells).assign(method=self.name)
