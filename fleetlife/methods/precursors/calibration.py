@@ -60,7 +60,10 @@ class Moments:
     @classmethod
     def of(cls, stays: Histories, tracks: Sequence[Track]) -> Self:
         """A third each are drawn near removals, after sightings, and evenly. `days` makes up for that."""
-        start = np.maximum(stays.logged_from, np.min([np.where(t.watched_to > t.watched_from, t.watched_from, stays.end) for t in tracks], axis=0))
+        start = np.maximum(
+            stays.logged_from,
+            np.min([np.where(t.watched_to > t.watched_from, t.watched_from, stays.end) for t in tracks], axis=0),
+        )
         days = np.maximum(stays.logged_to - start, 0) / DAY
         spacing = max(_CLOSEST_SPACING_DAYS, days.sum() / _MOST_CANDIDATES)
         counts = np.ceil(days / spacing).astype(int)

@@ -29,7 +29,11 @@ _PLAIN_DEPARTURE_IN_SD, _GROWTH_OF_A_RAMP, _DRIFT_IN_STANDARD_ERRORS = 4.5, 2.5,
 
 
 class _Windows(pd.api.indexers.BaseIndexer):
-    def get_window_bounds(self, *_: Any, **__: Any) -> tuple[Ints, Ints]:
+    """For pandas: each row's window runs from `first` up to, and without, `last`."""
+
+    def get_window_bounds(
+        self, num_values: int = 0, min_periods: Any = None, center: Any = None, closed: Any = None, step: Any = None
+    ) -> tuple[Ints, Ints]:
         return self.first, self.last
 
 
@@ -105,7 +109,9 @@ class Series:
         """Each change from the last reading, in sd; 0 unless it dwarfs the changes before it."""
         change = self._in_sd(np.where(self._earlier > 0, np.diff(self.value, prepend=0), np.nan))
         recent = pd.Series(np.abs(change)).shift().rolling(_RECENT_CHANGES).mean().to_numpy()
-        return np.where((self._earlier > _RECENT_CHANGES) & (np.abs(change) > _JUMP_OVER_RECENT_CHANGES * recent), change, 0)
+        return np.where(
+            (self._earlier > _RECENT_CHANGES) & (np.abs(change) > _JUMP_OVER_RECENT_CHANGES * recent), change, 0
+        )
 
     def drifts(self) -> bool:
         """Lives' readings have moved the same way by their middle, long before any warning."""
@@ -116,7 +122,9 @@ class Series:
         )
         moves = (middle - early).dropna()
         votes = np.sign(moves[moves.abs() > _ROUNDING * early.abs().max()])
-        return bool(len(votes) and abs(votes.sum()) >= min(_DRIFT_IN_STANDARD_ERRORS * np.sqrt(len(votes)), max(len(votes), 5)))
+        return bool(
+            len(votes) and abs(votes.sum()) >= min(_DRIFT_IN_STANDARD_ERRORS * np.sqrt(len(votes)), max(len(votes), 5))
+        )
 
     def ramps(self) -> bool:
         """Once they have left the baseline, readings go on growing."""

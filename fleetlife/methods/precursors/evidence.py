@@ -36,7 +36,11 @@ def _ratios(track: Track, leads: Leads, reach_days: float, stay: Ints, now: Ints
     found, first = np.zeros((3, len(stay), len(edges) - 1)), run_starts(moment)
     if len(first):
         logs = np.log1p(odds)
-        found[:, moment[first]] = np.add.reduceat(odds, first), np.add.reduceat(logs, first), np.maximum.reduceat(logs, first)
+        found[:, moment[first]] = (
+            np.add.reduceat(odds, first),
+            np.add.reduceat(logs, first),
+            np.maximum.reduceat(logs, first),
+        )
     return found
 
 
@@ -47,7 +51,9 @@ def _terms(precursor: Precursor, track: Track, stay: Ints, now: Ints, edges: Flo
     silent = 1 - watched * announced
     due = watched * -np.log1p(precursor.sightings.earlier_than(middles))
     odds, log_sum, log_peak = _ratios(track, precursor.sightings, precursor.reach_days, stay, now, edges)
-    onset_odds = _ratios(track.onsets(precursor.pause_days), precursor.onsets, precursor.reach_days, stay, now, edges)[0]
+    onset_odds = _ratios(track.onsets(precursor.pause_days), precursor.onsets, precursor.reach_days, stay, now, edges)[
+        0
+    ]
     seen, onset = np.log1p(odds / silent), np.log1p(onset_odds / silent)
     over = watched & (track.days_since(stay, now) > precursor.pause_days)[:, None]
     repeats = np.sqrt(1 + np.maximum(log_sum - log_peak, 0)) - 1

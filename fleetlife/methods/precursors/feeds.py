@@ -98,7 +98,12 @@ class Feed:
         place, last_moment = np.where(applies, self.place_of(stays), -1), stays.end - ~stays.goes_on
         stay, found = between(self.axis[rows], place, stays.start + memory, last_moment)
         start, end = self.watch.of(stays)
-        return Track(stay, self.at[rows[found]], np.maximum(start, stays.start), np.where(applies, np.minimum(end, stays.end), -_NEVER))
+        return Track(
+            stay,
+            self.at[rows[found]],
+            np.maximum(start, stays.start),
+            np.where(applies, np.minimum(end, stays.end), -_NEVER),
+        )
 
 
 @dataclass(frozen=True)

@@ -86,5 +86,7 @@ class PrecursorForecaster(PartForecaster):
             survival=_reshaped(beneath.survival, kept, added * model.wear_out_share),
             all_causes=_reshaped(beneath.all_causes, kept, added),
             served=usable & (watched | outlooks.strength.any(axis=1)),
-            flags=[(*own, Status.PRECURSOR_SEEN) if seen else own for own, seen in zip(beneath.flags, warned, strict=True)],
+            flags=[
+                (*own, Status.PRECURSOR_SEEN) if seen else own for own, seen in zip(beneath.flags, warned, strict=True)
+            ],
         )

@@ -79,7 +79,9 @@ class LeadCounts:
             by_chance = background * days
             noise = np.sqrt(smoother**2 @ by_chance)
             beyond_chance = np.maximum(smoother @ (counts - by_chance) - noise / 2, 0)
-            return (removals > 0) * beyond_chance / (np.maximum(removals, removals.max() / 4) + 0.5) / np.diff(LEAD_DAYS)
+            return (
+                (removals > 0) * beyond_chance / (np.maximum(removals, removals.max() / 4) + 0.5) / np.diff(LEAD_DAYS)
+            )
 
         def score(smoother: Floats) -> float:
             rates = [background + excess_rate(smoother, *half) for half in reversed(halves)]

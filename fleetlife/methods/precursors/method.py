@@ -11,7 +11,6 @@ from fleetlife.methods.base import Candidates, FitInputs, ForecastMethod, Verdic
 from fleetlife.methods.condition.method import ReadingMethod
 from fleetlife.methods.forecasts import PartForecaster
 from fleetlife.methods.precursors.alerts import alert_spells
-from fleetlife.methods.precursors.calibration import HORIZON_DAYS
 from fleetlife.methods.precursors.feeds import Feed
 from fleetlife.methods.precursors.forecaster import PrecursorForecaster
 from fleetlife.methods.precursors.histories import Histories
@@ -56,16 +55,10 @@ class Precursors(ForecastMethod[PrecursorFit]):
         if not candidates.methods:
             return Verdict(so_far)
         model: PrecursorFit = candidates.models[Precursors.name]
-        scores, sources = model.scores, ", ".join(dict.fromkeys(found.source for found in model.precursors))
-        changes = ", ".join(
-            f"{change:+.0%} at {days} days"
-            for days, change in zip(HORIZON_DAYS, scores.brier / np.maximum(scores.brier_by_age, 1e-12) - 1, strict=True)
-        )
-        evidence = f"age on held-out lives (Brier score {changes}; {model.removals} removals)."
-        if not scores.convincing:
-            return Verdict(f"{so_far} Precursors ({sources}) do not clearly beat {evidence}")
+        if not model.scores.convincing:
+            return Verdict(f"{so_far} {model.verdict}")
         displaced = _counted_twice(candidates, model)
-        reason = f"Precursors ({sources}) beat {evidence}" + ("" if displaced else f" Beyond their reach: {so_far}")
+        reason = model.verdict if displaced else f"{model.verdict} Beyond their reach: {so_far}"
         return Verdict(reason, Precursors.name, displaces=displaced)
 
     def tried(self, inputs: FitInputs) -> bool:

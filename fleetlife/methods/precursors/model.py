@@ -8,7 +8,7 @@ import numpy as np
 
 from fleetlife.arrays import Floats, Ints
 from fleetlife.methods.condition.series import TooLittleData
-from fleetlife.methods.precursors.calibration import AgeRates, Moments, Trials, brier_scores
+from fleetlife.methods.precursors.calibration import HORIZON_DAYS, AgeRates, Moments, Trials, brier_scores
 from fleetlife.methods.precursors.evidence import evidence, seen_terms, span_chances, span_edges, updated
 from fleetlife.methods.precursors.feeds import Feed
 from fleetlife.methods.precursors.histories import Histories, Track
@@ -34,9 +34,13 @@ class HeldOutScores:
     brier_by_age: Floats
 
     @property
+    def brier_ratio(self) -> Floats:
+        return self.brier / np.maximum(self.brier_by_age, 1e-12)
+
+    @property
     def convincing(self) -> bool:
         beats_chance = self.log_gain > _LEAST_LEAD_IN_STANDARD_ERRORS * self.standard_error
-        return bool(beats_chance and np.mean(self.brier / np.maximum(self.brier_by_age, 1e-12)) < 1)
+        return bool(beats_chance and self.brier_ratio.mean() < 1)
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,14 @@ class PrecursorFit:
     @property
     def edges(self) -> Floats:
         return span_edges(self.precursors)
+
+    @property
+    def verdict(self) -> str:
+        sources = ", ".join(dict.fromkeys(found.source for found in self.precursors))
+        changes = zip(self.scores.brier_ratio - 1, HORIZON_DAYS, strict=True)
+        scores = ", ".join(f"{change:+.0%} at {days} days" for change, days in changes)
+        beat = "beat" if self.scores.convincing else "do not clearly beat"
+        return f"Precursors ({sources}) {beat} age on held-out lives (Brier score {scores}; {self.removals} removals)."
 
     def tracks(self, feeds: Mapping[str, Feed], stays: Histories) -> list[Track]:
         """A feed that is missing shows nothing, and is not watched."""
@@ -130,7 +142,9 @@ class Study:
         for suspect, track in zip(self.suspects, self.tracks, strict=True):
             pause = usual_pause(track, stays, suspect.window_days)
             sightings, onsets = (LeadCounts(seen, stays, suspect.window_days) for seen in (track, track.onsets(pause)))
-            leads = [(sightings.leads(fold != left_out), onsets.leads(fold != left_out)) for left_out in range(_FOLDS + 1)]
+            leads = [
+                (sightings.leads(fold != left_out), onsets.leads(fold != left_out)) for left_out in range(_FOLDS + 1)
+            ]
             whole = describe_precursor(suspect, track, stays, pause, *leads[-1])
             learnt.append([replace(whole, sightings=every, onsets=first) for every, first in leads])
         return [list(precursors) for precursors in zip(*learnt, strict=True)]
