@@ -25,7 +25,8 @@ def _as_asked(method: ForecastMethod[Any], fitted: bool, lack: str, so_far: Meth
 
 def _after(verdict: Verdict, so_far: MethodChoice) -> MethodChoice:
     first = [Layer(verdict.method, verdict.weight)] if verdict.method else []
-    rest = [replace(layer, flags=(*layer.flags, *verdict.flags)) for layer in so_far.layers]
+    kept = [layer for layer in so_far.layers if layer.method not in verdict.displaces]
+    rest = [replace(layer, flags=(*layer.flags, *verdict.flags)) for layer in kept]
     return MethodChoice((*first, *rest), verdict.reason)
 
 

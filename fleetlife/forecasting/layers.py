@@ -71,7 +71,9 @@ class LayeredForecaster:
         return self._only(lambda forecaster: forecaster.unit == "days" or forecaster is self.life_model)
 
     def forecaster_of(self, method: str) -> PartForecaster:
-        return self.forecasters[[layer.method for layer in self.layers].index(method)]
+        """For one that only adjusts, the first beneath it."""
+        depth = [layer.method for layer in self.layers].index(method)
+        return next(forecaster for forecaster in self.forecasters[depth:] if not forecaster.adjusts)
 
     def _only(self, wanted: Callable[[PartForecaster], bool]) -> "LayeredForecaster":
         kept = [place for place, forecaster in enumerate(self.forecasters) if wanted(forecaster)]

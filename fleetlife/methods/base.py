@@ -11,6 +11,7 @@ import pandas as pd
 from fleetlife.arrays import Bools, generator_for
 from fleetlife.history import Flights, Lives
 from fleetlife.methods.forecasts import Flags, PartForecaster
+from fleetlife.methods.precursors.feeds import Feeds
 from fleetlife.settings import Section
 from fleetlife.status import Status
 
@@ -33,6 +34,9 @@ class Records(Protocol):
 
     def readings(self, part_number: str) -> Any:
         """None for a part number that has none."""
+
+    def feeds(self) -> Feeds:
+        """The events, and the sudden changes in readings."""
 
     def signal_model(self, part_number: str) -> Any: ...
 
@@ -84,6 +88,7 @@ class Verdict:
     method: str | None = None  # goes before those chosen so far
     weight: float = 1.0
     flags: Flags = ()  # of the parts that are left to those chosen so far
+    displaces: tuple[str, ...] = ()  # those chosen so far that are no longer used
     scores: Mapping[str, float] = field(default_factory=dict)  # for the table method_scores
     columns: Mapping[str, float] = field(default_factory=dict)  # for the table method_choices
 

@@ -7,6 +7,7 @@ from fleetlife.methods.age.method import Age
 from fleetlife.methods.base import ForecastMethod
 from fleetlife.methods.damage_bands.method import Bands
 from fleetlife.methods.learned.method import Learned
+from fleetlife.methods.precursors.method import Precursors
 from fleetlife.methods.trend.method import Trend
 from fleetlife.methods.usage.method import Paper, Usage
 from fleetlife.methods.vibration.method import Vibration
@@ -22,6 +23,7 @@ METHODS: list[ForecastMethod[Any]] = [
     Trend(),
     Adaptive(),
     Learned(),
+    Precursors(),
 ]
 
 

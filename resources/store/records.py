@@ -14,12 +14,14 @@ from fleetlife.flying.missions import MissionMap, flights_by_type, training_coun
 from fleetlife.history import Flights, Lives
 from fleetlife.methods.adaptive.signal_model import SignalModel
 from fleetlife.methods.base import FitInputs
+from fleetlife.methods.precursors.feeds import Feeds
 from fleetlife.methods.registry import nightly_methods
 from fleetlife.methods.usage.lives import FOREVER, LIFE_TABLES
 from fleetlife.methods.usage.projector import IncrementPools
 from resources.fleet import Fleet
 from resources.signal_models import signal_model_of
 from resources.store import Store
+from resources.store.feeds import load_feeds
 from resources.store.history import life_table, load_flights, load_lives
 from resources.store.models import load_models
 from resources.store.part_readings import PartReadings, load_readings
@@ -81,6 +83,9 @@ class StoreRecords:
 
     def readings(self, part_number: str) -> PartReadings | None:
         return self._once(PartReadings, lambda: load_readings(self.fleet)).get(part_number)
+
+    def feeds(self) -> Feeds:
+        return self._once(Feeds, lambda: load_feeds(self.store))
 
     def signal_model(self, part_number: str) -> SignalModel | None:
         stored = signal_model_of(self.fleet, part_number)
