@@ -9,18 +9,21 @@ import pandas as pd
 
 from assets.models.choices import method_choices
 from assets.stage import Metadata, stage
+from fleetlife.methods.base import MethodChoice
 from fleetlife.methods.condition.health import alert_spells, histories, stacked
 from fleetlife.methods.condition.method import ReadingMethod, alerting_methods
 from fleetlife.methods.condition.part_readings import PartReadings
+from fleetlife.methods.precursors.method import Precursors
 from fleetlife.methods.registry import nightly_methods
 from resources.fleet import Fleet
+from resources.store.models import load_models
 from resources.store.part_readings import load_readings
 from resources.store.records import StoreRecords, load_fitted
 
 _KEYS = ["part_number", "serial_number", "life", "method", "indicator"]
 
 
-def _rows(
+def health_rows(
     method: ReadingMethod[Any], model: Any, found: PartReadings, part_number: str, levels: Mapping[str, float]
 ) -> Iterator[tuple[str, pd.DataFrame]]:
     """Tables, and this model's rows of each. Lives that have ended are followed only if the model raises alerts."""
@@ -55,22 +58,23 @@ def health_history(fleet: Fleet) -> Metadata:
     store, tables = fleet.store, defaultdict(list)
     store.execute(
         f"CREATE OR REPLACE TABLE work.episodes AS SELECT {', '.join(_KEYS)}, "
-        "level, raised_at, cleared_at, peak_index FROM alerts LIMIT 0"
+        "level, raised_at, cleared_at, peak_index, evidence FROM alerts LIMIT 0"
     )
-    if readings := load_readings(fleet):
-        chosen, inputs = (
-            dict(store.rows("SELECT part_number, method FROM method_choices")),
-            StoreRecords(fleet).inputs(),
-        )
-        for part_number, found in readings.items():
-            models = load_fitted(store).get(part_number, {})
-            methods = [m for m in nightly_methods() if isinstance(m, ReadingMethod) and m.name in models]
-            alerting = alerting_methods(methods, chosen[part_number], inputs[part_number])
-            for method in methods:
-                levels = method.alert_levels(method in alerting)
-                for table, rows in _rows(method, models[method.name], found, part_number, levels):
-                    if len(rows):
-                        tables[table, method.name].append(rows)
+    readings, choices, precursors = load_readings(fleet), load_models(store, MethodChoice), Precursors()
+    forewarned = [part_number for part_number, choice in choices.items() if choice.among([precursors])]
+    inputs = StoreRecords(fleet).inputs() if readings or forewarned else {}
+    for part_number, found in readings.items():
+        models = load_fitted(store).get(part_number, {})
+        methods = [m for m in nightly_methods() if isinstance(m, ReadingMethod) and m.name in models]
+        alerting = alerting_methods(methods, choices[part_number].among(methods), inputs[part_number])
+        for method in methods:
+            levels = method.alert_levels(method in alerting)
+            for table, rows in health_rows(method, models[method.name], found, part_number, levels):
+                if len(rows):
+                    tables[table, method.name].append(rows)
+    for part_number in forewarned:
+        model = load_fitted(store)[part_number][precursors.name]
+        tables["work.episodes", precursors.name].append(precursors.episodes(model, inputs[part_number]))
     for (table, _), frames in tables.items():
         store.insert(table, pd.concat(frames))
     return {"spells at an alert level": store.value("SELECT count(*) FROM work.episodes")}

@@ -7,6 +7,7 @@ from datetime import datetime
 
 import pandas as pd
 
+from assets.publishing.alert_trials import alert_trials
 from assets.publishing.report import report
 from assets.publishing.trials import (
     Snapshot,
@@ -19,6 +20,7 @@ from assets.publishing.trials import (
 )
 from assets.publishing.warehouse import publish_warehouse
 from assets.stage import Metadata, stage
+from fleetlife.evaluation.alerts import AlertTrial, alert_scores
 from fleetlife.evaluation.fleet_scores import grounding_scores, spares_scores
 from fleetlife.evaluation.projections import ProjectionCheck, projection_scores
 from fleetlife.evaluation.scoring import LEVELS, score_all_causes, score_trials
@@ -26,7 +28,7 @@ from fleetlife.evaluation.trials import CHOSEN, ScoredForecast
 from resources.fleet import Fleet, silent
 from resources.outputs.report import write_report
 
-_TABLES = ("backtest_scores", "backtest_forecasts", "backtest_projections")
+_TABLES = ("backtest_scores", "backtest_forecasts", "backtest_projections", "backtest_alerts")
 _SCORE = ("metric", "parameter", "value")
 _KEYS = ("scheme", "part_number", "method", "unit")
 
@@ -72,7 +74,8 @@ def backtest(fleet: Fleet) -> Metadata:
     present, dates = Snapshot(fleet), replay_dates(fleet)
     forecasts: list[tuple[datetime | None, ScoredForecast]] = []
     checks: list[ProjectionCheck] = []
-    of_the_fleet = []
+    alerts: list[AlertTrial] = []
+    of_the_fleet, period_ends = [], [*dates[1:], fleet.store.value("SELECT as_of FROM run")]
     with fleet.store.sandbox() as store:
         sandbox = replace(fleet, store=store, progress=silent)
         for done, date in enumerate(dates):
@@ -80,6 +83,7 @@ def backtest(fleet: Fleet) -> Metadata:
             past = rewind(sandbox, date)
             forecasts += [(date, scored) for scored in replay(past, present)]
             of_the_fleet.append(fleet_trials(past.fleet, fleet))
+            alerts += alert_trials(past, present, (date, period_ends[done]))
             checks += projection_checks(past, present.records.flights())
     forecasts += [(None, scored) for scored in leave_one_out(present)]
     with fleet.store.transaction():
@@ -88,6 +92,7 @@ def backtest(fleet: Fleet) -> Metadata:
         fleet.store.insert("backtest_scores", _score_rows(fleet, [scored for _, scored in forecasts]))
         fleet.store.insert("backtest_scores", _fleet_score_rows(fleet, of_the_fleet))
         fleet.store.insert("backtest_projections", projection_scores(checks))
+        fleet.store.insert("backtest_alerts", alert_scores(alerts))
     aside = publish_warehouse(fleet)
     write_report(fleet.store, fleet.settings, fleet.output)
     return {"dates": len(dates), "forecasts": len(forecasts)} | ({"edited copy": str(aside)} if aside else {})

@@ -81,6 +81,11 @@ class MethodChoice:
     layers: tuple[Layer, ...] = ()
     reason: str = ""
 
+    def among(self, methods: Sequence["ForecastMethod[Any]"]) -> str:
+        """The name of the first layer that is one of those methods; empty if none is."""
+        names = {method.name for method in methods}
+        return next((layer.method for layer in self.layers if layer.method in names), "")
+
 
 @dataclass(frozen=True)
 class Verdict:

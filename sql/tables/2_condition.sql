@@ -91,7 +91,7 @@ CREATE TABLE health_curves (
     value DOUBLE -- The chance that a part takes longer than this to reach its present damage; or the health index then.
 );
 
--- Each time that a part's health index reached the warning level, 0.75, or the alarm level, 1.
+-- Each time that a part's health index reached the warning level, 0.75, or the alarm level, 1; or precursors made its removal likely.
 CREATE TABLE alerts (
     part_number VARCHAR,
     serial_number VARCHAR,
@@ -101,11 +101,12 @@ CREATE TABLE alerts (
     method VARCHAR,
     indicator VARCHAR,
     level VARCHAR, -- warning or alarm.
-    raised_at TIMESTAMP, -- The reading that raised it, UTC.
-    cleared_at TIMESTAMP, -- When the index fell 0.1 below the level, or the life ended, UTC.
-    peak_index DOUBLE, -- The highest health index meanwhile.
+    raised_at TIMESTAMP, -- The reading or event that raised it, UTC.
+    cleared_at TIMESTAMP, -- When the index fell 0.1 below the level, a precursor's window passed, or the life ended, UTC.
+    peak_index DOUBLE, -- The highest health index meanwhile; for precursors, the highest risk within the window.
     active BOOLEAN, -- It is neither cleared nor acknowledged.
     acknowledged_at TIMESTAMP, -- By `fleetlife acknowledge`, UTC.
     acknowledged_by VARCHAR, -- Who did so.
-    note VARCHAR -- What they wrote.
+    note VARCHAR, -- What they wrote.
+    evidence VARCHAR -- For precursors: what was seen, and its record on this fleet, in words.
 );

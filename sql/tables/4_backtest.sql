@@ -39,3 +39,20 @@ CREATE TABLE backtest_projections (
     cone_coverage DOUBLE, -- The share of true values inside the 95% cone.
     projections INTEGER -- Dates × aircraft × features that could be checked.
 );
+
+-- How the alerts did in the last backtest. Each was raised by models fitted before it; periods without any are left out.
+CREATE TABLE backtest_alerts (
+    part_number VARCHAR,
+    method VARCHAR,
+    level VARCHAR, -- warning or alarm.
+    indicator VARCHAR, -- The reading or code that raised them; NULL for all together.
+    alerts INTEGER, -- Alerts raised. Some still stand, or were ended by a scheduled removal.
+    followed INTEGER, -- Those that stood until an unscheduled removal.
+    false_alerts INTEGER, -- Those that cleared with the part still on.
+    precision DOUBLE, -- followed / (followed + false_alerts).
+    removals INTEGER, -- Unscheduled removals in those periods.
+    caught INTEGER, -- Those at which such an alert stood.
+    share_caught DOUBLE, -- caught / removals.
+    lead_days_p10 DOUBLE, -- Nine in ten of those caught had at least this many days' notice.
+    lead_days_p50 DOUBLE -- The median notice, in days.
+);
