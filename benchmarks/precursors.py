@@ -6,14 +6,16 @@ the names of fleets, to run fewer or others.
 
 import sys
 import time
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.metrics import brier_score_loss
 
+from fleetlife.arrays import Bools, Floats, Ints
 from fleetlife.methods.precursors.notebook import PrecursorModel
-from tests.support.precursors import SENSORS, START, Signs, moment, simulate
+from tests.support.precursors import SENSORS, START, Records, Signs, moment, simulate
 
 HORIZONS, LEARN_DAYS, DAYS = (2, 7, 30), 730, 1460
 COUNT_DAYS = (1, 2, 7, 30)
@@ -37,15 +39,15 @@ FLEETS = {
 }
 
 
-def _daily(rows, column, tails):
+def _daily(rows: pd.DataFrame, column: str, tails: pd.Index) -> pd.DataFrame:
     day = np.ceil((rows[column] - START) / pd.Timedelta(days=1)).astype(int)
     return rows.assign(day=day, tail=tails.get_indexer(rows["tail_number"]))
 
 
-def _features(records, tail, day, age):
+def _features(records: Records, tail_numbers: pd.Series, day: Ints, age: Floats) -> Floats:
     """Age; each code's recent counts and the time since it was seen; each sensor against its last two months."""
     tails = pd.Index(sorted(set(records.stays["tail_number"])))
-    tail, columns = tails.get_indexer(tail), [age]
+    tail, columns = tails.get_indexer(tail_numbers), [age]
     for _, seen in _daily(records.events, "occurred_at", tails).groupby("code"):
         counts, latest = np.zeros((len(tails), DAYS + 1)), np.full((len(tails), DAYS + 1), -1e3)
         np.add.at(counts, (seen["tail"], seen["day"]), 1)
@@ -65,7 +67,7 @@ def _features(records, tail, day, age):
     return np.column_stack(columns).astype(np.float32)
 
 
-def _boosting(features, outcome, day, learn, test):
+def _boosting(features: Floats, outcome: Bools, day: Floats, learn: Bools, test: Bools) -> Floats:
     """The settings and the number of trees are chosen on the last quarter of the time learnt from."""
     early, late = learn & (day < 0.75 * LEARN_DAYS), learn & (day >= 0.75 * LEARN_DAYS)
     tried = []
@@ -79,7 +81,7 @@ def _boosting(features, outcome, day, learn, test):
     return model.fit(features[learn], outcome[learn]).predict_proba(features[test])[:, 1]
 
 
-def compare(name, seed, with_boosting=True):
+def compare(name: str, seed: int) -> Iterator[dict[str, object]]:
     """Brier scores. Forecasts that a scheduled removal cuts short of the horizon are left out for all."""
     signs, options = FLEETS[name]
     records = simulate({"P": signs}, seed, days=DAYS, **options)
@@ -102,22 +104,22 @@ def compare(name, seed, with_boosting=True):
             (rows["removed_at"], rows["at"]),
         )
     )
-    features = _features(records, rows["tail_number"], day.astype(int), age) if with_boosting else None
+    features = _features(records, rows["tail_number"], day.astype(int), age)
     for horizon in HORIZONS:
         outcome, known = rows["failed"].to_numpy() & (left <= horizon), rows["failed"].to_numpy() | ~(left <= horizon)
         learn, test = known & (day <= LEARN_DAYS - horizon), known & (day > LEARN_DAYS)
         risks = {"precursors": ours[horizon][test], "life model": by_age[horizon][test]}
-        if with_boosting:
-            risks["boosting"] = _boosting(features, outcome, day, learn, test)
+        risks["boosting"] = _boosting(features, outcome, day, learn, test)
         scores = {method: brier_score_loss(outcome[test], risk) for method, risk in risks.items()}
         yield {"fleet": name, "days": horizon, **scores, "signs": len(model.summary()), "fit seconds": seconds}
 
 
-def main(seed="1", *names):
-    scores = pd.DataFrame([row for name in names or FLEETS for row in compare(name, int(seed))])
-    for rival in ("boosting", "life model"):
-        scores[f"to {rival}"] = scores["precursors"] / scores[rival]
-    print(scores.round(4).to_string(index=False))
+def main(seed: str = "1", *names: str) -> None:
+    for name in names or FLEETS:
+        scores = pd.DataFrame(compare(name, int(seed)))
+        for rival in ("boosting", "life model"):
+            scores[f"to {rival}"] = scores["precursors"] / scores[rival]
+        print(scores.round(4).to_string(index=False), flush=True)
 
 
 if __name__ == "__main__":

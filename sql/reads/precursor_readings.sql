@@ -8,9 +8,10 @@ WITH own AS (
     WHERE life IS NOT NULL
 ), of_aircraft AS (
     SELECT '' AS part_number, tail_number AS place, measured_at, value,
-        concat(indicator, ' of ' || t.part_number, ' at ' || position) AS indicator
+        concat(indicator, ' of ' || t.part_number, ' at ' || t.position) AS indicator
     FROM work.tail_readings AS t
-    ANTI JOIN (SELECT DISTINCT path, line FROM readings) AS r ON r.path = t.path AND r.line = t.line
+    ANTI JOIN (SELECT DISTINCT tail_number, position, part_number FROM installations) AS i
+        ON i.tail_number = t.tail_number AND i.position = t.position AND i.part_number = coalesce(t.part_number, i.part_number)
 ), ticks AS (
     SELECT part_number, place, indicator, floor((epoch(measured_at) - 1) / $tick) AS tick,
         max(measured_at) AS measured_at, favg(value) AS value, count(DISTINCT measured_at) AS readings

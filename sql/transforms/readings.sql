@@ -3,6 +3,12 @@ CREATE OR REPLACE TABLE work.values_read AS
 WITH filed AS (
     SELECT * REPLACE (spelled('part', part_number) AS part_number, spelled('serial', serial_number) AS serial_number)
     FROM (FROM inbox.indicators UNION ALL BY NAME FROM work.identified) WHERE measured_at <= (SELECT as_of FROM run)
+), placed AS (
+    -- An aircraft's reading for a position is that of the part there; at a change, of the old one. Its hours are not.
+    SELECT t.path, t.line, s.part_number, s.serial_number, measured_at, indicator, value
+    FROM work.tail_readings AS t JOIN work.stays AS s USING (tail_number, position)
+    WHERE s.part_number = coalesce(t.part_number, s.part_number)
+        AND s.installed_at < measured_at AND measured_at <= coalesce(s.ended_at, measured_at)
 ), flown AS (
     SELECT f.path, p.part_number, serial_number, f.ended_at AS measured_at, indicator,
         CASE statistic WHEN 'mean' THEN mean WHEN 'variance' THEN variance WHEN 'sd' THEN sqrt(variance)
@@ -15,7 +21,7 @@ WITH filed AS (
     -- Of files that repeat a reading, the last by name counts.
     SELECT part_number, serial_number, measured_at, hours, flights, indicator_key(indicator) AS folded,
         min(indicator) AS indicator, path, min(line) AS line, if(count(*) = 1, min(value), median(value)) AS value
-    FROM (FROM filed UNION ALL BY NAME FROM flown) WHERE value IS NOT NULL GROUP BY 1, 2, 3, 4, 5, 6, 8
+    FROM (FROM filed UNION ALL BY NAME FROM placed UNION ALL BY NAME FROM flown) WHERE value IS NOT NULL GROUP BY 1, 2, 3, 4, 5, 6, 8
     QUALIFY path = max(path) OVER (PARTITION BY part_number, serial_number, measured_at, hours, flights, folded)
 )
 SELECT * EXCLUDE (folded) REPLACE (min(indicator) OVER (PARTITION BY part_number, folded) AS indicator) FROM once;

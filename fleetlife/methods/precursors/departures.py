@@ -82,7 +82,7 @@ class Series:
         return pd.Series(self.value).rolling(windows, min_periods=_FEWEST_FOR_A_BASELINE).median().to_numpy()
 
     def _in_sd(self, departure: Floats) -> Floats:
-        """Against the fleet's noise so far. A geometric mean shrugs off wild values; a count that is mostly 0 has little."""
+        """By the fleet's noise so far. A geometric mean shrugs off wild values; a count that is mostly 0 is quiet."""
         size, (order, so_far) = np.nan_to_num(np.abs(departure)), self._by_time
         moved = size > _ROUNDING * np.abs(self.value)
         logs, moves, known = (
@@ -93,7 +93,7 @@ class Series:
         return np.divide(departure, noise, out=np.zeros(len(size)), where=moved)
 
     def departure(self, days: float) -> Floats | None:
-        """Of the mean over those days from the baseline before them, in sd. None if readings are too rare for a mean."""
+        """Of the mean over those days from the baseline before them, in sd. None if readings are too rare for it."""
         first, rows = self._first_within(days), np.arange(len(self.at))
         if days and np.mean(first < rows) < 0.5:
             return None

@@ -38,7 +38,7 @@ def _counted_twice(candidates: Candidates, model: PrecursorFit) -> tuple[str, ..
 
 
 class Precursors(ForecastMethod[PrecursorFit]):
-    """For each part number, the messages and sudden changes that come before its removals, and how far to trust them."""
+    """For each part number, the messages and sudden changes that come before removals, and how far to trust them."""
 
     name = "precursors"
     model = PrecursorFit

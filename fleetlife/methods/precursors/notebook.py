@@ -152,7 +152,7 @@ class PrecursorModel:
         return other
 
     def summary(self) -> pd.DataFrame:
-        """A row for each sign in use, with its record: the removals that it `caught`, and how often it came `otherwise`."""
+        """A row for each sign in use: the removals that it `caught`, and how often it came `otherwise`."""
         precursors = self._trusted.precursors if self._trusted else ()
         return pd.DataFrame([[getattr(found, name) for name in _SUMMARY] for found in precursors], columns=_SUMMARY)
 
@@ -223,7 +223,7 @@ class PrecursorModel:
         return lives.loc[spells.pop("life_index")].reset_index(drop=True).join(spells)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """For each sign, how many times more often than usual it comes on the days before a failure. Returns the axes."""
+        """How much more often than usual each sign comes on the days before a failure. Returns matplotlib's axes."""
         import matplotlib.pyplot as plt
 
         precursors = self._trusted.precursors if self._trusted else ()

@@ -15,6 +15,7 @@ from fleetlife.methods.precursors.timeline import DAY, between, on_axis
 FEWEST_REMOVALS = 5
 MOST_SIGNS = 10
 _CHANCE_OF_A_FALSE_FIND = 0.02  # for the part number, over all that is tried
+_BENEFIT_OF_DOUBT = 1.1  # an event that names the part's position speaks for it alone, unless removals show otherwise
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,8 @@ def _suspects(feed: Feed, removed: Histories, positions: list[str | None]) -> It
         expected = len(rows) * share
         likely = (hits >= FEWEST_SIGHTINGS) & (hits > expected + 3 * np.sqrt(expected * (1 - share)))
         hits, share = hits[likely], share[likely]
-        found = _surprise(hits, len(rows), share), scipy.special.bdtrc(hits - 1, len(rows), share)
+        favour = _BENEFIT_OF_DOUBT if feed.level == "position" else 1
+        found = favour * _surprise(hits, len(rows), share), scipy.special.bdtrc(hits - 1, len(rows), share)
         for window, number, surprise, chance in zip(*np.nonzero(likely), *found, strict=True):
             yield Suspect(feed.name, feed.signs[number], position, int(WINDOW_DAYS[window]), surprise, chance)
 
