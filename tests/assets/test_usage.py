@@ -16,6 +16,7 @@ from assets.usage.ranking import cumulative_features
 from fleetlife.methods.usage.usage_model import UsageModel
 from fleetlife.simulation import Scenario, simulate_fleet
 from resources.settings import Settings
+from tests.support.fleets import REGISTER, REMOVALS, run_in_memory, write
 from tests.support.simulated import expected_scores, fleet_in_memory, quantiles_beside_the_truth, with_sensor_fault
 
 pytestmark = pytest.mark.slow
@@ -35,7 +36,7 @@ def run(simulated, *queries, last=part_rul, as_of=None, **settings):
 
 
 def run_stages(fleet, *last):
-    for stage in dict.fromkeys(step for stage in last for step in [*stage.upstream(), stage]):
+    for stage in dict.fromkeys(step for goal in last for step in [*goal.upstream(), goal]):
         if stage.group != INBOX:
             stage(fleet)
 
@@ -138,8 +139,8 @@ def test_each_part_follows_the_load_on_its_own_side_and_the_pair_is_suggested():
         sums = fleet.store.frame(
             f"""SELECT serial_number, value, in_the_view, now
             FROM life_features SEMI JOIN part_rul USING (serial_number, life)
-            JOIN (SELECT serial_number, life, max(value) AS in_the_view FROM cumulative_features WHERE {own} GROUP BY ALL)
-                USING (serial_number, life)
+            JOIN (SELECT serial_number, life, max(value) AS in_the_view FROM cumulative_features
+                WHERE {own} GROUP BY ALL) USING (serial_number, life)
             JOIN (SELECT serial_number, min(value_mean) AS now FROM feature_projections WHERE {own} GROUP BY ALL)
                 USING (serial_number)
             WHERE {own}"""
@@ -156,12 +157,41 @@ def test_fatigue_is_followed_although_the_archived_flights_lack_its_sums():
     simulated = simulate(wear="fatigue")
     with fleet_in_memory(simulated, **QUICK) as fleet:
         fleet.store.execute(
-            "UPDATE inbox.moments SET damage_3 = NULL, damage_5 = NULL, damage_8 = NULL, minimum = NULL, maximum = NULL, "
-            "travel = NULL WHERE segment < 1700"
+            "UPDATE inbox.moments SET damage_3 = NULL, damage_5 = NULL, damage_8 = NULL, "
+            "minimum = NULL, maximum = NULL, travel = NULL WHERE segment < 1700"
         )
         run_stages(fleet, part_rul)
         assert fleet.store.value("SELECT sum(share) FROM wear_drivers WHERE signal = 'strain'") > 0.8
         assert loss_over_the_true_models(fleet, simulated) < 1.2
+
+
+def test_a_summary_table_is_enough_and_repaired_parts_get_their_own_zone(tmp_path, rng):
+    """A row a day with a count, no recordings and no altitude. New parts last 300 counts, repaired ones 180."""
+    days, rows, register, removals, left = pd.date_range("2023-01-01", periods=400).date, [], [], [], {}
+    for tail, usual in enumerate(np.geomspace(3, 9, 6)):
+        counts = rng.poisson(usual, len(days))
+        rows += [f"A{tail},{day},{rng.uniform(2, 3):.1f},2,{count}" for day, count in zip(days, counts, strict=True)]
+        on = 0
+        while on < len(days):
+            serial, (condition, lasts) = len(register), (("new", 300), ("repaired", 180))[rng.integers(2)]
+            off = on + 1 + np.searchsorted(np.cumsum(counts[on:]), lasts * rng.normal(1, 0.05))
+            ended = days[off] if off < len(days) else ""
+            register.append(f"X,{serial},A{tail},L,{days[on]},{ended},{condition}")
+            if ended:
+                removals.append(f"X,{serial},{ended},")
+            else:
+                left[str(serial)] = 2 * max(lasts - counts[on:].sum(), 0) / usual
+            on = off
+    write(tmp_path, "inbox/usage/days.csv", "tail_number,date,hours,flights,hard_pulls", *rows)
+    write(tmp_path, "inbox/registers/r.csv", f"{REGISTER},condition", *register)
+    write(tmp_path, "inbox/removals/r.csv", REMOVALS, *removals)
+    write(tmp_path, "fleet.toml", "parts.X.min_flights = 0", "forecast.particles = 200")
+    with run_in_memory(tmp_path, part_rul) as store:
+        assert store.rows("SELECT signal, moment FROM wear_drivers WHERE share > 0.5") == [("hard_pulls", "total")]
+        assert store.column("SELECT life_ratio FROM wear_effects") == [pytest.approx(0.6, abs=0.04)]
+        assert not store.rows("FROM sensor_faults")
+        forecasts = dict(store.rows("SELECT serial_number, flights_p50 FROM part_rul WHERE method = 'usage'"))
+        assert forecasts == pytest.approx(left, rel=0.1, abs=5)
 
 
 @pytest.mark.parametrize(
