@@ -7,6 +7,7 @@ part, drawn by the simulator, so that a few fleets give a steady figure.
 import argparse
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -14,12 +15,19 @@ import pandas as pd
 
 from assets.forecasts.parts import part_rul
 from assets.stage import run_through
+from fleetlife.flying.missions import MissionMap
 from fleetlife.methods.usage.sensors.search import find_faults
 from fleetlife.simulation import Scenario, simulate_fleet
 from tests.support.sensor_fleets import SOUND_KINDS, sound_flights
-from tests.support.simulated import expected_scores, fleet_in_memory, quantiles_beside_the_truth, with_sensor_fault
+from tests.support.simulated import (
+    expected_scores,
+    fleet_in_memory,
+    map_of,
+    quantiles_beside_the_truth,
+    with_sensor_fault,
+)
 
-FLEET = Scenario(aircraft=18, actuators=3, days=700, ecs=False, noise_signals=6, life_flights=240)
+FLEET = Scenario(aircraft=12, actuators=3, days=600, ecs=False, noise_signals=4, life_flights=200)
 FEW = Scenario(aircraft=22, actuators=3, days=500, ecs=False, noise_signals=45, life_flights=600, threshold_spread=0.15)
 _POUNDS_TO_NEWTONS = 4.448
 
@@ -35,18 +43,24 @@ class Situation:
 SITUATIONS = {
     "neat": Situation(FLEET, 1.1),
     "sides": Situation(
-        replace(FLEET, wear="sides", aircraft=24, swaps_a_day=4e-3),
+        replace(FLEET, wear="sides", aircraft=15, swaps_a_day=4e-3),
         1.1,
         part={"signals": {"own_load": {"LH": "load_L", "RH": "load_R"}}},
     ),
     "fatigue": Situation(replace(FLEET, wear="fatigue"), 1.1),
     "unit changed on all aircraft": Situation(FLEET, 1.2, {"days": 60, "gain": 1 / _POUNDS_TO_NEWTONS}),
-    "gain 1.5 on a third": Situation(FLEET, 1.2, {"days": 60, "aircraft": 6, "gain": 1.5}),
-    "stuck on a third": Situation(FLEET, 1.2, {"days": 120, "aircraft": 6, "gain": 0, "offset": 1.0}),
+    "gain 1.5 on a third": Situation(FLEET, 1.2, {"days": 60, "aircraft": 4, "gain": 1.5}),
+    "stuck on a third": Situation(FLEET, 1.2, {"days": 120, "aircraft": 4, "gain": 0, "offset": 1.0}),
     "half moved to another squadron": Situation(replace(FLEET, moved_share=0.5), 1.2),
     "ten removals": Situation(FEW, 1.3),
     "ten removals, driver named": Situation(FEW, 1.3, part={"drivers": ["mean of work"]}),
 }
+
+
+@cache
+def _mission_map() -> MissionMap:
+    """Pinned on every fleet, to save time. It comes from a fleet that is not scored."""
+    return map_of(simulate_fleet(FLEET, np.random.default_rng(0)), flights=3000)
 
 
 def measure(situation: Situation, seed: int) -> pd.DataFrame:
@@ -54,7 +68,7 @@ def measure(situation: Situation, seed: int) -> pd.DataFrame:
     if situation.fault:
         simulated = with_sensor_fault(simulated, "hinge_moment", **situation.fault)
     with fleet_in_memory(simulated, parts=dict(situation.part)) as fleet:
-        run_through(fleet, part_rul, read_inbox=False)
+        run_through(replace(fleet, pinned_map=_mission_map()), part_rul, read_inbox=False)
         faulty = set(fleet.store.column("SELECT signal FROM sensor_faults WHERE derived_from IS NULL"))
         return quantiles_beside_the_truth(fleet, simulated, rivals=()).assign(
             seed=seed,

@@ -65,12 +65,13 @@ def hazard_zones(fleet: Fleet) -> Metadata:
             zones.append({"part_number": part_number} | _zone_row(recorded, signal, moment, direction, rng))
         lends = recorded.removals >= _REMOVALS_TO_LEND
         lenders = [] if lends else well_known
-        prior = WearPrior(settings.part(part_number).drivers, learn_zone_prior(lenders))
+        part = settings.part(part_number)
+        prior = WearPrior(part.drivers, learn_zone_prior(lenders), sceptical=part.method != "usage")
         rng = generator_for(settings.seed, "wear", part_number)
         model = models[part_number] = fit_wear_model(recorded, settings.forecast.particles, rng, prior)
         for table, frame in _wear_rows(model, recorded, prior.zone, len(lenders)).items():
             rows[table].append(frame.assign(part_number=part_number))
-        if lends and model.shares[model.terms.feature >= 0].sum() > 0.5:  # a zone on plain age is of another kind
+        if lends and model.signal_share > 0.5:  # a zone on plain age is of another kind
             well_known.append(model.zone)
     fleet.store.insert("hazard_zones", zones)
     for table, frames in rows.items():

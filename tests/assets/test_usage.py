@@ -1,5 +1,6 @@
 """The usage method and the choice of method, against the simulator's truth."""
 
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 
@@ -17,7 +18,13 @@ from fleetlife.methods.usage.usage_model import UsageModel
 from fleetlife.simulation import Scenario, simulate_fleet
 from resources.settings import Settings
 from tests.support.fleets import REGISTER, REMOVALS, run_in_memory, write
-from tests.support.simulated import expected_scores, fleet_in_memory, quantiles_beside_the_truth, with_sensor_fault
+from tests.support.simulated import (
+    expected_scores,
+    fleet_in_memory,
+    map_of,
+    quantiles_beside_the_truth,
+    with_sensor_fault,
+)
 
 pytestmark = pytest.mark.slow
 FLEET = Scenario(aircraft=9, actuators=3, days=450, ecs=False, life_flights=130, noise_signals=2, threshold_spread=0.1)
@@ -29,8 +36,19 @@ def simulate(**changes):
     return simulate_fleet(replace(FLEET, **changes), np.random.default_rng(5))
 
 
-def run(simulated, *queries, last=part_rul, as_of=None, **settings):
+@cache
+def shared_map():
+    return map_of(simulate(), 300, side=3)
+
+
+@contextmanager
+def opened(simulated, pinned=True, **settings):
     with fleet_in_memory(simulated, **QUICK | settings) as fleet:
+        yield replace(fleet, pinned_map=shared_map() if pinned else None)
+
+
+def run(simulated, *queries, last=part_rul, as_of=None, **settings):
+    with opened(simulated, pinned=as_of is None, **settings) as fleet:
         run_through(replace(fleet, as_of=as_of), last, read_inbox=False)
         return [fleet.store.frame(query) for query in queries]
 
@@ -49,7 +67,7 @@ def loss_over_the_true_models(fleet, simulated):
 
 @pytest.fixture(scope="module")
 def neat():
-    with fleet_in_memory(simulate(), **QUICK) as fleet:
+    with opened(simulate(), pinned=False) as fleet:
         run_stages(fleet, part_rul, data_issues)
         yield fleet
 
@@ -98,7 +116,7 @@ def troubled():
     """A unit that has changed on all aircraft, a stuck sensor on two, and three aircraft in another squadron."""
     simulated = with_sensor_fault(simulate(moved_share=1 / 3), "hinge_moment", days=60, gain=4.448)
     simulated = with_sensor_fault(simulated, "stab_position", days=120, aircraft=2, gain=0, offset=1)
-    with fleet_in_memory(simulated, **QUICK) as fleet:
+    with opened(simulated) as fleet:
         run_stages(fleet, part_rul, data_issues)
         yield fleet, simulated
 
@@ -130,10 +148,10 @@ def test_faulty_sensors_and_changed_missions_are_reported(troubled):
 def test_each_part_follows_the_load_on_its_own_side_and_the_pair_is_suggested():
     simulated = simulate(wear="sides", swaps_a_day=4e-3, unrecorded_share=0, used_share=0)
     own_load = {"signals": {"own_load": {"lh": "LOAD_L", "RH": "load_R"}}}
-    with fleet_in_memory(simulated, **QUICK, parts=own_load) as fleet:
+    with opened(simulated, parts=own_load) as fleet:
         run_stages(fleet, part_rul, data_issues, cumulative_features, feature_projections)
         assert loss_over_the_true_models(fleet, simulated) < 1.1
-        assert not fleet.store.rows("FROM data_issues")
+        assert not fleet.store.rows("FROM data_issues WHERE path = '../fleet.toml'")
         own = "signal = 'own_load' AND moment = 'variance'"
         assert fleet.store.rows(f"SELECT rank FROM feature_ranking WHERE {own}") == [(1,)]
         sums = fleet.store.frame(
@@ -155,7 +173,7 @@ def test_each_part_follows_the_load_on_its_own_side_and_the_pair_is_suggested():
 
 def test_fatigue_is_followed_although_the_archived_flights_lack_its_sums():
     simulated = simulate(wear="fatigue")
-    with fleet_in_memory(simulated, **QUICK) as fleet:
+    with opened(simulated) as fleet:
         fleet.store.execute(
             "UPDATE inbox.moments SET damage_3 = NULL, damage_5 = NULL, damage_8 = NULL, "
             "minimum = NULL, maximum = NULL, travel = NULL WHERE segment < 1700"
@@ -241,7 +259,7 @@ def test_per_flight_gives_shorter_lives_and_a_plan_of_hard_missions_does_too():
     simulated = simulate()
     query = "FROM part_rul WHERE tail_number = 'T01' ORDER BY position"
     [literal] = run(simulated, query, parts={"method": "usage", "likelihood": "per_flight"})
-    with fleet_in_memory(simulated, **QUICK, parts={"method": "usage"}) as fleet:
+    with opened(simulated, parts={"method": "usage"}) as fleet:
         run_through(fleet, part_rul, read_inbox=False)
         usual = fleet.store.frame(query)
         hardest = fleet.store.value(

@@ -13,6 +13,7 @@ import pandas as pd
 from assets.publishing.trials import Snapshot
 from fleetlife.evaluation import metrics
 from fleetlife.flying.horizon import flight_at_risk
+from fleetlife.flying.missions import MissionMap, train_mission_map
 from fleetlife.forecasting.parts import parts_of
 from fleetlife.signals.extremes import extremes
 from fleetlife.signals.fatigue import rainflow
@@ -51,6 +52,13 @@ def recordings(simulated: SimulatedFleet) -> Iterator[RecordedFlight]:
         )
 
 
+def map_of(simulated: SimulatedFleet, flights: int, side: int | None = None) -> MissionMap:
+    """A map of its first flights, to pin on other fleets: training one takes longer than the rest of their night."""
+    altitudes = simulated.signals["altitude"][:flights]
+    profiles = [altitude_profile(np.arange(len(altitude), dtype=float), altitude) for altitude in altitudes]
+    return train_mission_map(np.array(profiles), np.random.default_rng(0), side=side)
+
+
 def with_sensor_fault(simulated, signal, *, days, aircraft=None, gain=1.0, offset=0.0):
     """The signal reads gain × the truth + offset for the last days, on the first so many aircraft or on all."""
     flights = simulated.flights
@@ -70,7 +78,7 @@ def quantiles_beside_the_truth(fleet: Fleet, simulated: SimulatedFleet, rivals=(
         parts, forecasters = parts_of(places, snapshot.to_forecast.outlooks), snapshot.rivals(ACTUATOR, list(rivals))
         for method in rivals:
             for block in forecasters[method].forecast(parts):
-                risks = 1 - block.survival.mean(axis=1)
+                risks = 1 - block.forecasts.survival.mean(axis=1)
                 found = pd.DataFrame([flight_at_risk(parts.steps, risk, LEVELS) for risk in risks], columns=QUANTILES)
                 rows.append(found.assign(method=method, serial_number=places["serial_number"].to_numpy()[block.rows]))
     forecasts = pd.concat([found[["method", "serial_number", *QUANTILES]] for found in rows])

@@ -23,6 +23,7 @@ _CLOCKS_BESIDE_NAMED_DRIVERS = 0.2  # what is left of the mass of hours and flig
 # A weak prior against indices by which some lives wear tens of times faster than others.
 _PRIOR_LOG_RATE_SD = 0.7
 _FEATURES_GIVEN_POWERS = 24
+_HOURS_TO_A_FEATURE, _LEAST_SHOWING = 2.0, 1.0  # the quick look's one mixture, and the log odds that it asks for
 _PAIRING_ROUNDS, _BASES_A_ROUND, _PARTNERS = 2, 3, 60
 
 
@@ -49,6 +50,16 @@ def log_likelihood(recorded: RecordedLives, totals: Totals) -> Floats:
     return np.where(np.isfinite(score) & (totals.end[failed].mean(axis=0) > 0), score, -np.inf)
 
 
+def clock_totals(recorded: RecordedLives) -> Totals:
+    """Each life's hours, flights and, where they are known, days."""
+    flying = recorded.totals(CLOCKS.increments(recorded.flights))
+    if recorded.lives.days is None or not (recorded.lives.days > 0).all():
+        return flying
+    days = recorded.lives.days
+    columns = days, days * recorded.entry_hours / recorded.hours, days / flying.end[:, 1]
+    return flying.beside(Totals(*(column[:, None] for column in columns)))
+
+
 class CandidateSearch:
     """Finds the candidates for any subset of the lives. The sums over flights, the costly part, are made once."""
 
@@ -63,6 +74,27 @@ class CandidateSearch:
         features = recorded.totals(flights.all_increments).take(steady.terms.feature).times(1 / steady.terms.scale)
         self._linear_totals = recorded.totals(CLOCKS.increments(flights)).beside(features)
         self._power_totals: dict[int, Totals] = {}
+
+    def signals_show(self) -> bool:
+        """A quick look: whether the features, alone or beside hours, explain the removals better than age."""
+        recorded, features = self.recorded, np.arange(len(CLOCKS.feature), len(self._log_prior))
+        if not len(features):
+            return False
+        totals = self._linear_totals.times(1 / (np.abs(self._linear_totals.end).mean(axis=0) + 1e-300))
+        beside_hours = np.eye(len(self._log_prior))[:, features]
+        beside_hours[0] = _HOURS_TO_A_FEATURE
+        scores = [
+            log_likelihood(recorded, columns) for columns in (totals.take(features), totals.columns(beside_hours))
+        ]
+        by_signals = scipy.special.logsumexp(np.array(scores) + self._log_prior[features]) - np.log(len(scores))
+        by_age = log_likelihood(recorded, clock_totals(recorded)).max() + self._log_prior[0]
+        return bool(by_signals > by_age + _LEAST_SHOWING)
+
+    def keep_to_clocks(self) -> None:
+        """Leave only hours and flights as candidates."""
+        clocks = np.arange(len(CLOCKS.feature))
+        self._linear, self._linear_totals = CLOCKS, self._linear_totals.take(clocks)
+        self._log_prior, self._can_bend = self._log_prior[clocks], clocks[:0]
 
     def _powers(self, linear: Ints) -> Terms:
         repeated = self._linear[np.repeat(linear, len(_POWERS))]

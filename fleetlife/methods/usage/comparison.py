@@ -6,10 +6,9 @@ import numpy as np
 import scipy
 
 from fleetlife.arrays import Bools, Ints
-from fleetlife.methods.usage.candidates import CandidateSearch, log_likelihood
+from fleetlife.methods.usage.candidates import CandidateSearch, clock_totals, log_likelihood
 from fleetlife.methods.usage.effects import ZoneEffects, fit_zone_effects
 from fleetlife.methods.usage.features import RecordedLives, Totals
-from fleetlife.methods.usage.terms import CLOCKS
 from fleetlife.methods.usage.wear import WearPrior, fit_wear_on
 from fleetlife.survival.hazard_zones import HazardZone
 from fleetlife.survival.weibull import draw_weibulls
@@ -53,25 +52,15 @@ def _hardened(totals: Totals, effects: ZoneEffects, recorded: RecordedLives) -> 
     return totals.times(effects.hardness(recorded.lives.groups, len(recorded.failed))[:, None])
 
 
-def _clocks(recorded: RecordedLives) -> Totals:
-    """Each life's hours, flights and, where they are known, days."""
-    flying = recorded.totals(CLOCKS.increments(recorded.flights))
-    if recorded.lives.days is None or not (recorded.lives.days > 0).all():
-        return flying
-    days = recorded.lives.days
-    columns = days, days * recorded.entry_hours / recorded.hours, days / flying.end[:, 1]
-    return flying.beside(Totals(*(column[:, None] for column in columns)))
-
-
 def _age_score(train: RecordedLives, test: RecordedLives, rng: np.random.Generator) -> float:
     """Of a Weibull law on the likeliest clock, with the effects that it shows, as the life model would have it."""
-    clocks = _clocks(train)
-    evidence = log_likelihood(train, clocks)[: _clocks(test).end.shape[1]]
+    clocks = clock_totals(train)
+    evidence = log_likelihood(train, clocks)[: clock_totals(test).end.shape[1]]
     clock = np.array([np.argmax(evidence - _COST_OF_ANOTHER_CLOCK * (np.arange(len(evidence)) > 0))])
     ages = clocks.take(clock)
     effects = fit_zone_effects(ages.end[:, 0], ages.entry[:, 0], train.failed, train.lives.groups)
     zone = HazardZone.weibull(*draw_weibulls(train.sample(_hardened(ages, effects, train), 0), _DRAWS, rng))
-    held_out = _hardened(_clocks(test).take(clock), effects, test)
+    held_out = _hardened(clock_totals(test).take(clock), effects, test)
     return _log_score(zone, np.zeros(_DRAWS, dtype=int), held_out, test.failed)
 
 

@@ -60,7 +60,7 @@ def _prior(inputs: FitInputs) -> WearPrior:
     """With what the night learnt of hazard zones from the other part numbers."""
     learnt = inputs.records.table("zone_priors", inputs.part_number)
     zone = ZonePrior(*learnt[["log_shape", "sd"]].iloc[0].tolist()) if len(learnt) else ZonePrior()
-    return WearPrior(tuple(inputs.settings.drivers), zone)
+    return WearPrior(tuple(inputs.settings.drivers), zone, sceptical=inputs.settings.method != Usage.name)
 
 
 def _cache_key(lives: Lives, flights: Flights, prior: WearPrior) -> tuple[Any, ...]:
@@ -137,8 +137,12 @@ class Usage(ForecastMethod[WearModel]):
             enough = FEWEST_REMOVALS_FOR_USAGE
             if inputs.lives["wear_out"].sum() < enough or not inputs.records.flights().features:
                 return Verdict(reason)
+            if not inputs.records.table("wears_out", inputs.part_number)["wears_out"].all():
+                return Verdict(reason)  # removals that come by chance lose nothing for want of recordings
             lack = f"Under {enough} of its wear-out removals have recordings, so usage cannot be followed."
             return Verdict(f"{reason} {lack}", flags=Usage.lack)
+        if not candidates.models[Usage.name].signal_share:
+            return Verdict(f"Usage does not beat age: no signal explains its removals better. {reason}")
         found = _compared(candidates)
         verdict = "Usage beats" if found.usage_weight else "Usage does not beat"
         lead = found.usage_score - found.age_score

@@ -29,6 +29,7 @@ class WearPrior:
 
     drivers: Sequence[str] = ()  # the setting
     zone: ZonePrior = field(default_factory=ZonePrior)
+    sceptical: bool = False  # the signals get a full search only if a quick look finds something in them
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,11 @@ class WearModel:
 
     def increments(self, flights: Flights) -> Floats:
         return self.terms.increments(flights) @ self.weights
+
+    @property
+    def signal_share(self) -> float:
+        """The share of wear that follows signals, and not plain hours or flights."""
+        return float(self.shares[self.terms.feature >= 0].sum())
 
     def summary(self, flights: Flights) -> pd.DataFrame:
         """A row for each term, the largest share first."""
@@ -89,4 +95,8 @@ def fit_wear_model(
     """Draw wear indices by their posterior, and fit a hazard zone to each. Indices are about 1 at removal."""
     prior = prior or WearPrior()
     search = CandidateSearch(recorded, prior.drivers)
-    return fit_wear_on(search, np.arange(len(recorded.failed)), particles, rng, prior.zone)
+    indices = _INDICES_DRAWN
+    if prior.sceptical and not search.signals_show():
+        search.keep_to_clocks()
+        indices = 1
+    return fit_wear_on(search, np.arange(len(recorded.failed)), particles, rng, prior.zone, indices)
