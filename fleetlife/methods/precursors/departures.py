@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife.arrays import Bools, Floats, Ints
-from fleetlife.methods.precursors.feeds import Feed, Feeds, Sign, Watch, event_feeds
+from fleetlife.methods.precursors.feeds import FEWEST_SIGHTINGS, Feed, Feeds, Sign, Watch, event_feeds
 from fleetlife.methods.precursors.histories import Level
 from fleetlife.methods.precursors.timeline import DAY, on_axis, run_starts, seconds, tick_of
 
@@ -154,8 +154,7 @@ class Series:
                     yield sign, direction * departure > limit
 
 
-def _reading_feed(name: str, level: Level, readings: pd.DataFrame) -> tuple[Feed, bool]:
-    """The feed, and whether the reading is a part's own that changes gradually."""
+def _reading_feed(name: str, level: Level, readings: pd.DataFrame) -> Feed:
     place, places = pd.factorize(readings["place"], sort=True)
     values = (readings[column].to_numpy(float) for column in ("value", "readings"))
     series = Series.of(place, seconds(readings["measured_at"]), *values)
@@ -165,20 +164,20 @@ def _reading_feed(name: str, level: Level, readings: pd.DataFrame) -> tuple[Feed
     first, last = series.at[series.starts], np.maximum.reduceat(series.at, series.starts)
     gaps = np.diff(series.at)[np.diff(series.place) == 0]
     grace = max(DAY, round(_USUAL_GAPS_TO_STALE * np.median(gaps))) if len(gaps) else DAY
-    watch = Watch(level, places, np.r_[first, 1], np.r_[last + grace, 0])
+    watch = Watch(level, places.astype(object), np.r_[first, 1], np.r_[last + grace, 0])
     sightings = sign, series.place[row], series.at[row]
-    return Feed(f"{level} {name}", level, places, signs, sightings, watch, (last - first) / DAY), gradual
+    feed = Feed(f"{level} {name}", level, places, signs, sightings, watch, (last - first) / DAY)
+    feed.gradual = gradual
+    return feed
 
 
-def gather_feeds(events: pd.DataFrame, readings: pd.DataFrame, as_of: int) -> Feeds:
+def gather_feeds(events: pd.DataFrame, readings: pd.DataFrame, as_of: int, fewest: int = FEWEST_SIGHTINGS) -> Feeds:
     """`readings` has `part_number, place, indicator, measured_at, value`, and how many `readings` that is the mean of.
 
     The place of a part's own reading is its serial and life. That of an aircraft's, with no part number, is its tail.
     """
-    shared, own, gradual = list(event_feeds(events)), defaultdict(list), set()
+    shared, own = list(event_feeds(events, fewest)), defaultdict(list)
     for (part_number, indicator), rows in readings.groupby(["part_number", "indicator"]):
-        feed, is_gradual = _reading_feed(indicator, "life" if part_number else "tail", rows)
+        feed = _reading_feed(indicator, "life" if part_number else "tail", rows)
         (own[part_number] if part_number else shared).append(feed)
-        if is_gradual:
-            gradual.add(part_number)
-    return Feeds(as_of, shared, dict(own), frozenset(gradual))
+    return Feeds(as_of, shared, dict(own))

@@ -39,14 +39,17 @@ class Watch:
     places: pd.Index
     start: Ints
     end: Ints
+    is_log: bool = False  # a sign that its feed lacks has then not been seen; otherwise it has not been looked for
 
     def of(self, stays: Histories) -> tuple[Ints, Ints]:
-        row = self.places.get_indexer(stays.places(self.level))
+        row = self.places.get_indexer(pd.Index(stays.places(self.level), dtype=object))
         return self.start[row], self.end[row]
 
 
 class Feed:
     """The sightings are held by place and then by time."""
+
+    gradual = False  # it is a part's own reading that drifts or grows
 
     def __init__(
         self,
@@ -59,7 +62,8 @@ class Feed:
         place_days: np.ndarray,
     ) -> None:
         """`sightings` are each one's sign, place and moment, sorted in that order. Each place ran `place_days`."""
-        self.name, self.level, self.places, self.signs, self.watch = name, level, places, signs, watch
+        self.name, self.level, self.signs, self.watch = name, level, signs, watch
+        self.places = places.astype(object)  # like the stays' names, or each look-up would convert them all
         self._place_days = np.maximum(place_days, 1)
         sign, place, at = sightings
         following = np.r_[at[1:], _NEVER][: len(at)]
@@ -87,7 +91,7 @@ class Feed:
 
     def place_of(self, stays: Histories) -> Ints:
         """-1 for a place without sightings."""
-        return self.places.get_indexer(stays.places(self.level))
+        return self.places.get_indexer(pd.Index(stays.places(self.level), dtype=object))
 
     def track(self, name: str, position: str | None, stays: Histories) -> Track:
         """The sign's sightings on the stays, or on those in one position. One at a removal is too late to count."""
@@ -95,6 +99,7 @@ class Feed:
         rows = np.flatnonzero(self.sign == number)
         memory = round(self.signs[number].memory_days * DAY) if len(rows) and self.level != "life" else 0
         applies = np.full(len(stays), True) if position is None else stays.position == position
+        applies &= number >= 0 or self.watch.is_log
         place, last_moment = np.where(applies, self.place_of(stays), -1), stays.end - ~stays.goes_on
         stay, found = between(self.axis[rows], place, stays.start + memory, last_moment)
         start, end = self.watch.of(stays)
@@ -113,7 +118,6 @@ class Feeds:
     as_of: int
     shared: Sequence[Feed]  # offered to every part
     own: Mapping[str, Sequence[Feed]]  # by part number: its parts' own readings
-    gradual: frozenset[str] = frozenset()  # part numbers with a reading that drifts or grows
 
     def of(self, part_number: str) -> dict[str, Feed]:
         return {feed.name: feed for feed in (*self.shared, *self.own.get(part_number, ()))}
@@ -134,11 +138,11 @@ def _with_bursts(code: Ints, place: Ints, at: Ints, codes: int, days: float) -> 
     return sign[first], place[first], at[first]
 
 
-def _event_feed(name: str, level: Level, events: pd.DataFrame, wording: str, watch: Watch) -> Feed:
+def _event_feed(name: str, level: Level, events: pd.DataFrame, wording: str, watch: Watch, fewest: int) -> Feed:
     """`events` have a `place`, and a `label` that names their sign."""
     (label, labels), (place, places) = (pd.factorize(events[column], sort=True) for column in ("label", "place"))
     days = max((watch.end[0] - watch.start[0]) / DAY, 1)
-    common = np.bincount(label) >= FEWEST_SIGHTINGS
+    common = np.bincount(label) >= fewest
     rows, number = common[label], np.cumsum(common) - 1
     codes = events["code"].iloc[np.unique(label, return_index=True)[1][common]]
     named = list(zip(labels[common], codes, strict=True))
@@ -149,20 +153,23 @@ def _event_feed(name: str, level: Level, events: pd.DataFrame, wording: str, wat
     return Feed(name, level, places, signs, sightings, watch, np.full(len(places), days))
 
 
-def event_feeds(events: pd.DataFrame) -> Iterator[Feed]:
-    """From `tail_number, position, code, occurred_at`. An event may speak for its own position, or for any other."""
+def event_feeds(events: pd.DataFrame, fewest: int) -> Iterator[Feed]:
+    """From `tail_number, position, code, occurred_at`. An event may speak for its own position, or for any other.
+
+    A code that has come under `fewest` times is left out.
+    """
     if not len(events):
         return
-    at, tails = seconds(events["occurred_at"]), pd.Index(events["tail_number"].unique())
+    at, tails = seconds(events["occurred_at"]), pd.Index(events["tail_number"].unique(), dtype=object)
     grace = max(DAY, _USUAL_GAPS_TO_STALE * int(np.ptp(at)) // len(at))
     start, end = np.full(len(tails) + 1, at.min() - grace), np.full(len(tails) + 1, at.max() + grace)
     if len(events) >= _SPARSE_LOG * len(tails):
         end[-1] = -_NEVER
-    watch = Watch("tail", tails, start, end)
+    watch = Watch("tail", tails, start, end, is_log=True)
     by_tail = events.assign(place=events["tail_number"], label=events["code"])
-    yield _event_feed("events", "tail", by_tail, "", watch)
+    yield _event_feed("events", "tail", by_tail, "", watch, fewest)
     if len(placed := by_tail[events["position"].notna()]):
         here = placed.assign(place=place_names(placed["tail_number"], placed["position"]))
-        yield _event_feed("events here", "position", here, " for this position", watch)
+        yield _event_feed("events here", "position", here, " for this position", watch, fewest)
         elsewhere = placed.assign(label=placed["code"] + " at " + placed["position"])
-        yield _event_feed("events by position", "tail", elsewhere, "", watch)
+        yield _event_feed("events by position", "tail", elsewhere, "", watch, fewest)

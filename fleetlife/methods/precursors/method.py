@@ -16,6 +16,8 @@ from fleetlife.methods.precursors.forecaster import PrecursorForecaster
 from fleetlife.methods.precursors.histories import Histories
 from fleetlife.methods.precursors.model import PrecursorFit, Study
 
+_STRONG_BRIER_RATIO = 0.8  # to that of age, at the best horizon
+
 
 def _feeds(inputs: FitInputs) -> dict[str, Feed]:
     return inputs.records.feeds().of(inputs.part_number)
@@ -27,14 +29,19 @@ def _histories(inputs: FitInputs) -> Histories:
     return Histories.of(stays.assign(life=life), inputs.records.feeds().as_of)
 
 
-def _counted_twice(candidates: Candidates, model: PrecursorFit) -> tuple[str, ...]:
-    """The methods of readings chosen so far, where all that they can have found are the steps that this one follows."""
+def _over_readings(candidates: Candidates, model: PrecursorFit, verdict: Verdict) -> Verdict:
+    """A part's own readings must not count twice: here, and in a method of readings that has learnt from them."""
     inputs, feeds = candidates.inputs, _feeds(candidates.inputs)
-    own_steps = any(feeds[found.feed].level == "life" for found in model.precursors)
-    if not own_steps or inputs.part_number in inputs.records.feeds().gradual:
-        return ()
-    incumbents = (method for method in candidates.incumbents if isinstance(method, ReadingMethod))
-    return tuple(method.name for method in incumbents if not method.stated(inputs))
+    of_readings = (method for method in candidates.incumbents if isinstance(method, ReadingMethod))
+    rivals = tuple(method.name for method in of_readings if not method.stated(inputs))
+    own = [found for found in model.precursors if feeds[found.feed].level == "life"]
+    if not rivals or not own:
+        return verdict
+    usual = any(2 * found.caught >= found.removals for found in model.precursors)
+    if not usual or model.scores.brier_ratio.min() > _STRONG_BRIER_RATIO:
+        return Verdict(f"{candidates.so_far.reason} Sudden changes in the readings add little to that.")
+    only_steps = not any(feed.gradual for feed in feeds.values())
+    return Verdict(model.verdict, verdict.method, displaces=rivals) if only_steps else verdict
 
 
 class Precursors(ForecastMethod[PrecursorFit]):
@@ -57,9 +64,8 @@ class Precursors(ForecastMethod[PrecursorFit]):
         model: PrecursorFit = candidates.models[Precursors.name]
         if not model.scores.convincing:
             return Verdict(f"{so_far} {model.verdict}")
-        displaced = _counted_twice(candidates, model)
-        reason = model.verdict if displaced else f"{model.verdict} Beyond their reach: {so_far}"
-        return Verdict(reason, Precursors.name, displaces=displaced)
+        verdict = Verdict(f"{model.verdict} Beyond their reach: {so_far}", Precursors.name)
+        return _over_readings(candidates, model, verdict)
 
     def tried(self, inputs: FitInputs) -> bool:
         return super().tried(inputs) and bool(_feeds(inputs))

@@ -117,7 +117,7 @@ class Study:
         """Up to the last removal or the start of the week, so that a fit serves until either moves."""
         if stays.failed.sum() < FEWEST_REMOVALS:
             raise TooLittleData(f"it has under {FEWEST_REMOVALS} unscheduled removals")
-        if not (suspects := screen(feeds.values(), stays)):
+        if not (suspects := screen(feeds, stays)):
             raise TooLittleData("no message or sudden change comes before its removals more often than by chance")
         stays = stays.until(max(stays.end[stays.failed].max(), as_of // _WEEK * _WEEK))
         return cls(stays, suspects, [feeds[one.feed].track(one.sign.name, one.position, stays) for one in suspects])

@@ -1,7 +1,7 @@
 """Which few of a fleet's signs come before a part number's removals more often than chance has it. By counts alone."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +14,7 @@ from fleetlife.methods.precursors.timeline import DAY, between, on_axis
 
 FEWEST_REMOVALS = 5
 MOST_SIGNS = 10
+_LATE_SHARE_OF_LIFE = 0.1
 _CHANCE_OF_A_FALSE_FIND = 0.02  # for the part number, over all that is tried
 _BENEFIT_OF_DOUBT = 1.1  # an event that names the part's position speaks for it alone, unless removals show otherwise
 
@@ -75,19 +76,25 @@ def _distinct(suspects: Iterable[Suspect]) -> list[Suspect]:
         same_scope = all((other.feed, other.position) == (suspect.feed, suspect.position) for other in akin)
         if same_scope and all(other.sign.form != suspect.sign.form for other in akin):
             kept.append((len(akin), suspect))
-    return [suspect for _, suspect in sorted(kept, key=lambda ranked: ranked[0])[:MOST_SIGNS]]
+    return [suspect for _, suspect in sorted(kept, key=lambda ranked: ranked[0])]
 
 
-def screen(feeds: Iterable[Feed], stays: Histories) -> list[Suspect]:
-    """The signs that are worth a model, best first."""
+def screen(feeds: Mapping[str, Feed], stays: Histories) -> list[Suspect]:
+    """The signs that are worth a model, best first. Of a part that wears visibly, its own must come late in life."""
     removed = stays[stays.failed]
     counts = Counter(removed.position)
     positions: list[str | None] = [None]
     if len(set(stays.position)) > 1:
         positions += sorted(position for position, count in counts.items() if count >= FEWEST_REMOVALS)
     suspects, tried = [], 0
-    for feed in (feed for feed in feeds if len(feed.at)):
+    for feed in (feed for feed in feeds.values() if len(feed.at)):
         wanted = positions if feed.level == "tail" else positions[:1]
         suspects += _suspects(feed, removed, wanted)
         tried += len(feed.signs) * len(wanted) * len(WINDOW_DAYS)
-    return _distinct(suspect for suspect in suspects if suspect.chance * tried < _CHANCE_OF_A_FALSE_FIND)
+    found = _distinct(suspect for suspect in suspects if suspect.chance * tried < _CHANCE_OF_A_FALSE_FIND)
+    if any(feed.gradual for feed in feeds.values()):
+        late_days = _LATE_SHARE_OF_LIFE * np.median(removed.age_days(np.arange(len(removed)), removed.end))
+        found = [
+            suspect for suspect in found if feeds[suspect.feed].level != "life" or suspect.window_days <= late_days
+        ]
+    return found[:MOST_SIGNS]

@@ -9,7 +9,7 @@ import pandas as pd
 from fleetlife.methods.condition.reading_tables import _need, _numbers
 from fleetlife.methods.precursors.departures import gather_feeds
 from fleetlife.methods.precursors.feeds import Feed
-from fleetlife.methods.precursors.histories import Histories, place_names
+from fleetlife.methods.precursors.histories import Histories
 from fleetlife.methods.precursors.timeline import DAY, between, on_axis, seconds
 from fleetlife.survival.life_tables import read_truths
 
@@ -116,15 +116,13 @@ def feeds_of(
             raise ValueError(f"column {column!r} of the {name} names none that the stays have")
     events = events[seconds(events["occurred_at"]) <= as_of]
     readings = readings[(seconds(readings["measured_at"]) <= as_of) & readings["value"].notna()]
-    if not readings["is_own"].any():
-        return gather_feeds(events, readings.assign(part_number="", place=readings["owner"], readings=1), as_of).of(
-            _PART
-        )
-    serial, serials = pd.factorize(stays["serial_number"])
-    axis = on_axis(serials.get_indexer(readings["owner"]), seconds(readings["measured_at"]))
-    order = np.argsort(axis, kind="stable")
-    stay, row = between(axis[order], serial, histories.start, histories.end)
-    places = place_names(stays["serial_number"], stays["life"]).to_numpy()[stay]
-    return gather_feeds(
-        events, readings.iloc[order[row]].assign(part_number=_PART, place=places, readings=1), as_of
-    ).of(_PART)
+    if readings["is_own"].any():
+        serial, serials = pd.factorize(stays["serial_number"])
+        axis = on_axis(serials.get_indexer(readings["owner"]), seconds(readings["measured_at"]))
+        order = np.argsort(axis, kind="stable")
+        stay, row = between(axis[order], serial, histories.start, histories.end)
+        readings = readings.iloc[order[row]].assign(part_number=_PART, place=histories.serial_life[stay])
+    else:
+        readings = readings.assign(part_number="", place=readings["owner"])
+    # A model that is applied to other records must see even a single event.
+    return gather_feeds(events, readings.assign(readings=1), as_of, fewest=1).of(_PART)
