@@ -38,7 +38,8 @@ def run(situation: Situation, rng: np.random.Generator) -> tuple[pd.DataFrame, l
         with run_in_memory(Path(folder), part_rul) as store:
             curves = store.frame("SELECT part_number, serial_number, days_ahead, risk_all_causes FROM part_risk")
             findings = store.rows(
-                "SELECT part_number, kind, coalesce(subject, '') FROM life_findings WHERE kind NOT IN ('pattern', 'borrowed')"
+                "SELECT part_number, kind, coalesce(subject, '') FROM life_findings "
+                "WHERE kind NOT IN ('pattern', 'borrowed')"
             )
     return score_parts(simulated, curves), findings
 

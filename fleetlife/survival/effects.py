@@ -17,6 +17,7 @@ LEVEL, RANGE, SLOPE = "level", "range", "slope"
 EVIDENCE = 4.4
 _LOOKS_FOR_A_CUT, _LOOKS_FOR_A_WINDOW = 20, 400
 _WINDOW_EDGES = 24
+_OUTLIER_WEIGHT = 2  # it has already bent the law towards itself, so it weighs more than it seems to
 FEW_LEVELS = 8
 
 
@@ -161,4 +162,6 @@ class Screen:
         for name, levels in self.categories.items():
             if name != SERIAL:
                 found += _best_level(name, levels, seen, expected)
-        return found
+        # One part that has far outlived the law, perhaps because its removal was never recorded, proves no effect.
+        outlier = max(expected.max() - np.log(len(expected)) - 1, 0) * _OUTLIER_WEIGHT
+        return [replace(guess, effect=replace(guess.effect, cost=guess.effect.cost + outlier)) for guess in found]

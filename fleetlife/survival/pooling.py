@@ -16,7 +16,7 @@ FEWEST_TO_LEND = 3  # part numbers with removals
 # Kinds of shape: early, random, then ever sharper wear-out. Each is a bell in the log.
 _SHAPES = np.log([0.7, 1.0, 1.6, 2.5, 4.0, 8.0])
 _SHAPE_SDS = np.array([0.35, 0.1, 0.25, 0.3, 0.35, 0.7])
-USUAL_SHAPE_SHARES = (0.1, 0.06, 0.16, 0.26, 0.27, 0.15)
+USUAL_SHAPE_SHARES = (0.08, 0.05, 0.13, 0.29, 0.3, 0.15)
 _USUAL_SHARES_WEIGHT = 2.0  # in part numbers
 LOG_SHAPE_GRID = np.linspace(np.log(0.15), np.log(60), 64)
 # The spread of log removal rates among part numbers, and what is believed of it beforehand.

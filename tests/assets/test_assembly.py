@@ -7,6 +7,8 @@ from scipy import stats
 from assets.assembly.issues import data_issues
 from tests.support.fleets import REGISTER, REMOVALS, run_in_memory, write, write_flight
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def assemble(tmp_path):

@@ -127,10 +127,10 @@ def test_flying_is_estimated_where_the_register_runs_on_after_the_flight_log(tmp
     log[log["date"] < np.where(log["tail_number"] == "T000", "2016-06-01", "2017-06-01")].to_csv(
         tmp_path / "inbox/flight_hours/flight_hours.csv", index=False
     )
-    lives = tables_of(tmp_path, data_issues)["lives"].query("outcome == 'installed'")
-    truth = [simulated.installed["PUMP", serial].age["hours"] for serial in lives["serial_number"]]
+    lives = tables_of(tmp_path, data_issues)["lives"].query("outcome == 'installed' and days > 0")
+    truth = lives["days"] * [simulated.installed["PUMP", serial].per_day["hours"] for serial in lives["serial_number"]]
     assert lives["estimated"].all()
-    np.testing.assert_allclose(lives["hours"], truth, rtol=0.25, atol=60)
+    np.testing.assert_allclose(lives["hours"], truth, rtol=0.25)
 
 
 def test_planned_removals_in_a_young_fleet_do_not_pass_for_a_late_log(tmp_path):

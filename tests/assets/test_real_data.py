@@ -8,14 +8,17 @@ import pytest
 
 from assets.forecasts.parts import part_rul
 from assets.missions.types import mission_types
+from assets.models.life_models import life_models
 from benchmarks.real_missions import write_tracks
-from tests.support.fleets import REGISTER, REMOVALS, fleetlife, run_in_memory, table, write
+from tests.support.fleets import REGISTER, run_in_memory, run_night, table, write
+
+pytestmark = pytest.mark.slow
 
 
 def test_garmin_logs_reach_cumulative_features_with_the_known_answers(public_data, tmp_path):
     shutil.copytree(public_data / "garmin", tmp_path / "inbox/hums/N123", copy_function=shutil.copyfile)
     write(tmp_path, "inbox/registers/r.csv", REGISTER, "OIL-PUMP,0042,N123,ENG,2021-06-01,")
-    assert fleetlife("run", tmp_path).returncode == 0
+    run_night(tmp_path)
     skipped = table(tmp_path, "FROM files WHERE status <> 'loaded'")
     assert skipped["status"].tolist() == ["skipped"] * 4
     assert skipped["reason"].str.contains("ground").tolist() == [False, True, True, True]
@@ -38,16 +41,28 @@ def test_garmin_logs_reach_cumulative_features_with_the_known_answers(public_dat
     assert table(tmp_path, "FROM part_rul")["status"].item() == "no_evidence"
 
 
+def real_lives(folder, name):
+    lives = pd.read_csv(folder / "life-data" / f"{name}.csv")
+    return lives.loc[lives.index.repeat(lives["count"])].reset_index(drop=True) if "count" in lives else lives
+
+
+def write_real_lives(folder, part, hours, failed, tail="A", code="", good_hours=None):
+    """At 8 h a day, with every life ending or going on at the start of 1990."""
+    end = pd.Timestamp("1990-01-01")
+    rows = pd.DataFrame({"part_number": part, "serial_number": hours.index, "tail_number": tail, "hours_flown": hours})
+    rows["position"] = part + rows["serial_number"].astype(str)
+    rows["installed_at"] = (end - pd.to_timedelta(hours / 8, unit="D")).dt.floor("s")
+    rows["removed_at"] = pd.Series(end, rows.index).where(failed)
+    removals = rows[["part_number", "serial_number", "removed_at"]].assign(failure_code=code)
+    if good_hours is not None:
+        removals["last_good_at"] = (rows["installed_at"] + pd.to_timedelta(good_hours / 8, unit="D")).dt.floor("s")
+    write(folder, f"inbox/registers/{part}.csv", rows.to_csv(index=False).strip())
+    write(folder, f"inbox/removals/{part}.csv", removals[failed].to_csv(index=False).strip())
+
+
 def test_bearing_cages_give_the_published_fit_and_a_forecast_for_every_survivor(public_data, tmp_path):
-    lives = pd.read_csv(public_data / "life-data/bearingcage.csv")
-    lives = lives.loc[lives.index.repeat(lives["count"])].reset_index()
-    failed = lives["event"] == "Failed"
-    rows = (
-        f"CAGE,{n},E{n},BRG,1980-01-01,{'1982-01-01' if failed[n] else ''},{hours}"
-        for n, hours in lives["hours"].items()
-    )
-    write(tmp_path, "inbox/registers/r.csv", f"{REGISTER},hours_flown", *rows)
-    write(tmp_path, "inbox/removals/r.csv", REMOVALS, *(f"CAGE,{n},1982-01-01," for n in lives.index[failed]))
+    lives = real_lives(public_data, "bearingcage")
+    write_real_lives(tmp_path, "CAGE", lives["hours"], lives["event"] == "Failed")
     with run_in_memory(tmp_path, part_rul) as store:
         fit = store.frame("FROM life_models WHERE method = 'age'").set_index("parameter")["value"]
         parts = store.frame("FROM part_rul")
@@ -61,7 +76,36 @@ def test_bearing_cages_give_the_published_fit_and_a_forecast_for_every_survivor(
         - parts["age_hours"]
     )
     np.testing.assert_allclose(parts["hours_p50"], at_the_fit, rtol=0.15)
-    assert parts["status"].str.contains("too_few_recordings.*extrapolated").all()
+    assert parts["status"].str.contains("extrapolated").all()
+
+
+def test_real_bases_modes_and_inspections_give_the_published_laws_unaided(public_data, tmp_path):
+    bleed, devices, wheels, tubes = (
+        real_lives(public_data, n) for n in ("bleed", "deviceg", "turbine", "heatexchanger")
+    )
+    tails = bleed["base"] + (bleed.index % 10).astype(str)
+    write(tmp_path, "inbox/aircraft/a.csv", "tail_number,base", *(f"{tail},{tail[:-1]}" for tail in tails.unique()))
+    write_real_lives(tmp_path, "BLEED", bleed["hours"], bleed["event"] == "Failed", tails)
+    failed = devices["mode"].isin(["Surge", "Wearout"])
+    write_real_lives(tmp_path, "DEVICE", 100 * devices["kilocycles"], failed, code=devices["mode"])
+    write_real_lives(
+        tmp_path, "TURBINE", 100 * wheels["hours"], wheels["event"] == "Left", good_hours=0 * wheels["hours"]
+    )
+    good = tubes["lower"].where(tubes["event"] == "Interval", 0)
+    write_real_lives(tmp_path, "TUBE", 1000 * tubes["upper"], tubes["event"] != "Right", good_hours=1000 * good)
+    with run_in_memory(tmp_path, life_models) as store:
+        laws = store.rows("SELECT part_number, mode, parts, shape, scale FROM life_laws")
+    assert {tuple(law[:3]): law[3:] for law in laws} == {
+        key: pytest.approx(law, rel=1e-3)
+        for key, law in {
+            ("BLEED", "all", "base D"): (2.958, 3510),
+            ("BLEED", "all", "others"): (0.881, 412_757),
+            ("DEVICE", "SURGE", "all"): (0.671, 44_950),
+            ("DEVICE", "WEAROUT", "all"): (4.337, 34_040),
+            ("TURBINE", "all", "all"): (2.176, 4678),
+            ("TUBE", "all", "all"): (1.346, 23_620),
+        }.items()
+    }
 
 
 def test_real_tracks_fall_into_types_that_match_what_the_aircraft_were_doing(public_data, tmp_path):

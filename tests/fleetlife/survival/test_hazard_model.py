@@ -76,6 +76,13 @@ def test_a_stated_prior_alone_has_its_median_and_nothing_gives_no_model(rng):
     assert fit_hazard_model(unfailed) == []
 
 
+def test_one_part_whose_removal_was_never_recorded_makes_no_effect(rng):
+    base = np.array(["A"] * 300 + ["B"] * 3, object)
+    observed = observe([*1000 * rng.weibull(3, 300), 0, 600, 2500], base == "A", base=base)
+    [fit] = fit_hazard_model(observed)
+    assert not any(law.effects for law in fit.estimate().laws)
+
+
 def sparse_part(rate, rng):
     life = rng.exponential(1 / rate, 40)
     return observe(np.minimum(life, 5000), life < 5000)

@@ -159,7 +159,7 @@ def test_bad_input_is_refused_with_the_column_and_the_cause(change, options, mes
 def test_misuse_is_explained():
     with pytest.raises(ValueError, match="not fitted"):
         LifeModel().summary()
-    with pytest.raises(ValueError, match="such as 0.1 for B10"):
+    with pytest.raises(ValueError, match=r"such as 0\.1 for B10"):
         LifeModel().fit(LIVES).b_life(10)
 
 
