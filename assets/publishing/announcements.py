@@ -16,13 +16,14 @@ def _alert_key(alert: dict[str, Any]) -> str:
     return json.dumps([folded(alert["part_number"]), folded(alert["serial_number"]), alert["life"], alert["level"]])
 
 
+def _described(alert: dict[str, Any]) -> str:
+    place = " ".join(filter(None, [alert["tail_number"], alert["position"]]))
+    evidence = f" ({alert['evidence']})" if alert["evidence"] else ""
+    return f"{alert['level']} on {place}, {alert['part_number']} {alert['serial_number']}{evidence}"
+
+
 def _in_words(alerts: list[dict[str, Any]]) -> str:
-    named = [
-        "{level} on {tail_number} {position}, {part_number} {serial_number}".format(
-            **alert | {"position": alert["position"] or ""}
-        )
-        for alert in alerts[:_ALERTS_NAMED]
-    ]
+    named = [_described(alert) for alert in alerts[:_ALERTS_NAMED]]
     if len(alerts) > _ALERTS_NAMED:
         named.append(f"and {len(alerts) - _ALERTS_NAMED} more")
     return f"{len(alerts)} new alert{'s' if len(alerts) > 1 else ''}: {'; '.join(named)}."

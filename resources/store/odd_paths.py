@@ -8,6 +8,8 @@ from pathlib import Path
 
 from resources.files import flush
 
+_ARRAYS = "scratch"
+
 
 @contextmanager
 def path_for_writing(database: Path) -> Iterator[Path]:
@@ -19,6 +21,10 @@ def path_for_writing(database: Path) -> Iterator[Path]:
         copy = Path(scratch) / database.name.replace("?", "_")
         if database.exists():
             shutil.copyfile(database, copy)
+        if database.parent.name == ".state":
+            # The store's arrays are found beside its file, and a later run may need them.
+            (arrays := database.resolve().with_name(_ARRAYS)).mkdir(exist_ok=True)
+            copy.with_name(_ARRAYS).symlink_to(arrays)
         try:
             yield copy
         finally:
