@@ -1,6 +1,7 @@
 """The demo's ordinary equipment: rotable parts that fail, are repaired and fly again, as the inbox's tables."""
 
 import heapq
+import math
 from collections import deque
 from dataclasses import dataclass, replace
 
@@ -83,7 +84,7 @@ def _life(item: Item, serial: _Serial, base: str, rng: np.random.Generator) -> t
         item.bad_batch_ratio if serial.batch == BAD_BATCH else 1,
         item.rogue_ratio if serial.rogue else 1,
     )
-    ends: list[tuple[float, str | None]] = [(item.scale_hours * np.prod(ratios) * rng.weibull(item.shape), item.code)]
+    ends: list[tuple[float, str | None]] = [(item.scale_hours * math.prod(ratios) * rng.weibull(item.shape), item.code)]
     if item.random_hours:
         ends.append((rng.exponential(item.random_hours), "INOP"))
     if item.overhaul_hours:

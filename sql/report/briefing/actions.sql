@@ -1,7 +1,8 @@
 -- What to do. The two most pressing of each kind come first, so that a long list of one kind hides no other.
 WITH actions AS (
     SELECT level AS kind, tail_number, position, part_number, serial_number,
-        concat(upper(level[1]), level[2:], ' since ', strftime(raised_at, '%-d %b %Y'), ': ' || indicator, '.') AS reason,
+        concat(upper(level[1]), level[2:], ' since ', strftime(raised_at, '%-d %b %Y'),
+            coalesce('. ' || evidence, ': ' || indicator || '.', '.')) AS reason,
         NULL::DATE AS due_on, NULL AS status, epoch(raised_at) AS weight
     FROM report_alerts WHERE active
     UNION ALL

@@ -44,9 +44,9 @@ function alertsSection(alerts) {
     TAIL,
     POSITION,
     PART,
-    column("On", "indicator"),
+    column("On", "indicator", (indicator, alert) => [indicator, " ", small(alert.evidence)], "stacked"),
     dayColumn("Since", "raised_at"),
-    minor(figureColumn("Peak health index", "peak_index")),
+    minor(figureColumn("Peak", "peak_index", "The highest health index, or the highest risk, since then")),
     column("Acknowledged", (alert) => alert.acknowledged_at ?? "", acknowledged),
   ]));
 }

@@ -38,6 +38,15 @@ const replayed = present([
     table("groundings", DATA.groundings, [column("Grounded within", "days", (days) => counted(days, "day")), numberColumn("Forecasts", "forecasts"), FORESEEN_AND_SEEN])),
   section("History replayed: removals and spares", null,
     table("spares", DATA.spares, [PART_NUMBER, numberColumn("Plans", "plans"), FORESEEN_AND_SEEN, numberColumn("Spares sufficed", "sufficed", observedPercent)], { first: 10 })),
+  section("History replayed: alerts", null, table("alerts", DATA.alerts, [
+    PART_NUMBER,
+    METHOD,
+    column("Level", "level"),
+    numberColumn("Alerts", "alerts"),
+    numberColumn("Followed by a removal", "precision", observedPercent),
+    numberColumn("Removals warned of", "share_caught", observedPercent),
+    numberColumn("Median notice, days", "lead_days_p50"),
+  ], { first: 10 })),
   DATA.scores.length > 0 && forEngineers(() => section("History replayed: each method", "A lower loss is better.", scoresTable(DATA.scores, PART_NUMBER))),
 ]);
 
