@@ -7,6 +7,6 @@ WITH moments AS (
     UNION ALL
     SELECT signal, unnest(['minimum', 'maximum', 'travel']), 4, 'flight_extremes' FROM (SELECT DISTINCT signal FROM flight_extremes)
     UNION ALL
-    SELECT DISTINCT signal, measure, 5, 'flight_measures' FROM flight_measures
+    SELECT DISTINCT signal, measure, 5, 'flight_amounts' FROM flight_amounts
 )
 SELECT signal, measure, source FROM listed ORDER BY signal, place, measure;

@@ -13,6 +13,21 @@ SELECT part_number, serial_number, life, flight_id, i.tail_number, position
 FROM installations AS i JOIN recorded_flights AS f ON f.tail_number = i.tail_number
     AND f.started_at >= i.installed_at AND f.started_at < coalesce(i.removed_at, TIMESTAMP '9999-12-31');
 
+-- flight_measures, with fatigue damage at the exponents 4, 6 and 7 too. Its logarithm is nearly straight in the exponent.
+-- signal: A signal of hums.fatigue, a name in hums.exceedances, or a measure of inbox/usage/.
+-- measure: damage_3 to damage_8; count or hours; or total.
+-- value: The flight's own amount, which is not multiplied by its hours.
+CREATE VIEW flight_amounts AS
+WITH damage AS (
+    SELECT flight_id, signal, greatest(min(value) FILTER (measure = 'damage_3'), 0) AS d3,
+        greatest(min(value) FILTER (measure = 'damage_5'), 0) AS d5, greatest(min(value) FILTER (measure = 'damage_8'), 0) AS d8
+    FROM flight_measures WHERE starts_with(measure, 'damage_') GROUP BY ALL HAVING count(value) = 3
+)
+SELECT flight_id, signal, measure, value FROM flight_measures
+UNION ALL SELECT flight_id, signal, 'damage_4', sqrt(d3) * sqrt(d5) FROM damage
+UNION ALL SELECT flight_id, signal, 'damage_6', cbrt(d5) ^ 2 * cbrt(d8) FROM damage
+UNION ALL SELECT flight_id, signal, 'damage_7', cbrt(d5) * cbrt(d8) ^ 2 FROM damage;
+
 -- What each recorded flight adds to each cumulative feature, with faulty sensors' values repaired.
 -- increment: A moment × the flight's hours (Baldo et al., equation 1), or another measure as it is.
 CREATE VIEW flight_features AS
@@ -24,7 +39,7 @@ WITH measured AS (
     UNION ALL SELECT flight_id, signal, 'minimum', minimum, false FROM flight_extremes
     UNION ALL SELECT flight_id, signal, 'maximum', maximum, false FROM flight_extremes
     UNION ALL SELECT flight_id, signal, 'travel', travel, false FROM flight_extremes
-    UNION ALL SELECT flight_id, signal, measure, value, false FROM flight_measures
+    UNION ALL SELECT flight_id, signal, measure, value, false FROM flight_amounts
 )
 SELECT flight_id, signal, moment, coalesce(repaired.value, level) * if(hourly, hours, 1) AS increment
 FROM measured JOIN recorded_flights USING (flight_id) LEFT JOIN repaired_features AS repaired USING (flight_id, signal, moment);

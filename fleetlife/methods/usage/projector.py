@@ -69,11 +69,12 @@ class Projector:
 
     def growth(self, outlook: Outlook, column: Ints | int, side: int = 0) -> Floats:
         """(particles, 1 + steps). It is the same for every part on that side of the aircraft."""
-        pace = self.paces[side]
-        latest = np.zeros((1, len(self.increments)))
-        latest[0, pace.latest_flights(outlook) * self.flights.sides + side] = 1
-        doubt = np.sqrt(self.repair_variance(latest)) / (latest @ np.abs(self.increments) + 1e-300)
-        return pace.growth(outlook, column, doubt[0])
+        pace, doubt = self.paces[side], np.zeros(self.increments.shape[1])
+        if self._errors:  # the pace is learnt from the latest flights, and shares their repairs' errors
+            latest = pace.latest_flights(outlook) * self.flights.sides + side
+            flown = np.bincount(latest, minlength=len(self.increments))[None]
+            doubt = np.sqrt(self.repair_variance(flown)[0]) / (np.abs(self.increments[latest]).sum(axis=0) + 1e-300)
+        return pace.growth(outlook, column, doubt)
 
     def repair_variance(self, flown: Floats) -> Floats:
         """What faulty sensors leave unknown of each column's sum, for each row of `flown`, (rows, flights)."""

@@ -111,7 +111,7 @@ class UsageModel:
         flights
             `tail_number`, `started_at`, `hours`, and optionally `mission_type` and `flight_id`.
         moments
-            One or more tables by `flight_id` and `signal`: `flight_moments`, `flight_extremes`, `flight_measures`.
+            One or more tables by `flight_id` and `signal`: `flight_moments`, `flight_extremes`, `flight_amounts`.
         columns
             Columns of `flights` that hold a signal's mean over each flight.
         failed
