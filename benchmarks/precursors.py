@@ -18,7 +18,7 @@ from fleetlife.methods.precursors.notebook import PrecursorModel
 from tests.support.precursors import SENSORS, START, Records, Signs, moment, simulate
 
 HORIZONS, LEARN_DAYS, DAYS = (2, 7, 30), 730, 1460
-COUNT_DAYS = (1, 2, 7, 30)
+COUNT_DAYS, QUIET_DAYS_KEPT = (2, 7, 30), 8000
 TUNING = [
     {"max_leaf_nodes": 4, "min_samples_leaf": 20},
     {"max_leaf_nodes": 8, "min_samples_leaf": 100},
@@ -57,7 +57,8 @@ def _features(records: Records, tail_numbers: pd.Series, day: Ints, age: Floats)
             total[tail, day] - total[tail, np.maximum(day - np.minimum(days, age.astype(int) + 1), 0)]
             for days in COUNT_DAYS
         ]
-        columns.append(np.where(since < age, np.minimum(since, 60), 60))
+        since = np.where(since < age, np.minimum(since, 60), 60)
+        columns.append(np.round(8 * np.log2(1 + 2 * since)))  # few values, which are quick to bin
     for sensor in SENSORS if records.readings is not None else ():
         means = (
             _daily(records.readings, "measured_at", tails).pivot_table(sensor, "day", "tail").reindex(range(DAYS + 1))
@@ -68,17 +69,23 @@ def _features(records: Records, tail_numbers: pd.Series, day: Ints, age: Floats)
 
 
 def _boosting(features: Floats, outcome: Bools, day: Floats, learn: Bools, test: Bools) -> Floats:
-    """The settings and the number of trees are chosen on the last quarter of the time learnt from."""
+    """The settings and the number of trees are chosen on the last quarter of the time learnt from.
+
+    For speed it sees all days before a removal but only some of the others, and its odds are corrected for that.
+    """
+    share = min(QUIET_DAYS_KEPT / learn.sum(), 1)
+    learn = learn & (outcome | (np.random.default_rng(0).random(len(day)) < share))
     early, late = learn & (day < 0.75 * LEARN_DAYS), learn & (day >= 0.75 * LEARN_DAYS)
     tried = []
     for settings in TUNING:
-        settings = settings | {"learning_rate": 0.07, "l2_regularization": 5, "max_bins": 63, "random_state": 0}
+        settings = settings | {"learning_rate": 0.1, "l2_regularization": 5, "max_bins": 63, "random_state": 0}
         model = HistGradientBoostingClassifier(max_iter=200, early_stopping=True, **settings)
         model.fit(features[early], outcome[early], X_val=features[late], y_val=outcome[late])
         tried.append((model.validation_score_.max(), max(int(model.validation_score_.argmax()), 1), settings))
     _, trees, settings = max(tried, key=lambda found: found[0])
     model = HistGradientBoostingClassifier(max_iter=trees, early_stopping=False, **settings)
-    return model.fit(features[learn], outcome[learn]).predict_proba(features[test])[:, 1]
+    odds = share * np.exp(model.fit(features[learn], outcome[learn]).decision_function(features[test]))
+    return odds / (1 + odds)
 
 
 def compare(name: str, seed: int) -> Iterator[dict[str, object]]:
