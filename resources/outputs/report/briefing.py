@@ -13,8 +13,14 @@ Row = dict[str, Any]
 
 _ACTIONS_SHOWN = 6
 _WARNINGS_SHOWN = 4
-# Any other kind of action is an alert, which asks for an inspection.
-_VERBS = {"overdue": "Overdue", "advised": "Replace", "due": "Due", "no_spare": "Order", "shortage": "Order"}
+_VERBS = {
+    "inspect": "Inspect",
+    "overdue": "Overdue",
+    "advised": "Replace",
+    "due": "Due",
+    "no_spare": "Order",
+    "shortage": "Order",
+}
 _PRESSING = {
     "overdue": ("part is past its limit", "parts are past their limits"),
     "alerts": ("health alert needs a look", "health alerts need a look"),
@@ -122,7 +128,7 @@ def read_briefing(store: Store, settings: Settings) -> Briefing:
         warnings=warnings,
         headline=headline,
         explanation=" ".join(f"{statement}." for statement in explanation),
-        actions=[action | {"verb": _VERBS.get(action["kind"], "Inspect")} for action in actions],
+        actions=[action | {"verb": _VERBS[action["kind"]]} for action in actions],
         more_actions=actions[0]["actions"] - len(actions) if actions else 0,
         acknowledged=store.records(f"FROM report_alerts WHERE acknowledged_at IS NOT NULL LIMIT {_ACTIONS_SHOWN}"),
         last_run=counts["last_run"],

@@ -55,11 +55,16 @@ def test_an_aircraft_that_stays_over_a_stated_limit_is_not_called_well(store):
 
 def test_a_long_list_of_advice_hides_no_alert_and_the_greatest_saving_leads(store):
     add_due(store, 50, "advised", expected_saving="n")
-    add_alerts(store, 1, "warning")
+    add_alerts(store, 2, "warning")
+    store.execute("DELETE FROM due_list WHERE serial_number = 'S0'")
     briefing = briefing_of(store)
-    assert [action["serial_number"] for action in briefing.actions] == ["S49", "S48", "S47", "S46", "S45", "S0"]
-    assert (briefing.actions[-1]["verb"], briefing.more_actions) == ("Inspect", 45)
-    assert "1 health alert needs a look" in briefing.explanation
+    assert [action["serial_number"] for action in briefing.actions] == ["S1", "S0", "S49", "S48", "S47", "S46"]
+    assert [(action["verb"], action["reason"]) for action in briefing.actions[:2]] == [
+        ("Replace", "Warning since 3 Mar 2025: heat. It is worn."),
+        ("Inspect", "Warning since 3 Mar 2025: heat."),
+    ]
+    assert briefing.more_actions == 44
+    assert "2 health alerts need a look" in briefing.explanation
 
 
 def test_changes_are_since_the_last_run_that_was_issued(store):

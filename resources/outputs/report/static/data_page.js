@@ -23,6 +23,7 @@ show(
     numberColumn("Now", "tonight"),
     numberColumn("Lost", "share_lost", (share, row) => (share > 0 ? el(row.large ? "span.risk.severe" : "span", percent(share)) : "")),
   ])),
+  DATA.files.some((files) => files.kind === "hums") && el("p", link("missions.html", "The mission map"), " shows the kinds of flying in the recordings."),
   section("Changes since the last run", null, table("changes", DATA.changes, [
     TAIL,
     POSITION,
