@@ -27,7 +27,7 @@ _SECONDS_BETWEEN_TRIES = 0.25
 
 def digest(path: Path) -> str:
     with path.open("rb") as file:
-        return hashlib.file_digest(file, xxhash.xxh3_128).hexdigest()  # type: ignore[arg-type]
+        return hashlib.file_digest(file, xxhash.xxh3_128).hexdigest()
 
 
 def note_as_published(store: Store, warehouse_digest: str) -> None:
