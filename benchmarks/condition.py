@@ -35,14 +35,10 @@ def turbofans(data: Path, scratch: Path) -> None:
     print("| subset | RMSE, capped | RMSE, uncapped | PHM08 score, capped | uncapped | inside the 90% interval |")
     for subset in sorted(path.name[4:9] for path in (data / "cmapss").glob("RUL_*")):
         cmapss.write_fleet(data / "cmapss", subset, scratch / subset)
-        _command("run", scratch / subset)
-        low, median, high = (
-            _table(
-                scratch / subset, "SELECT flights_p05, flights_p50, flights_p95 FROM part_rul ORDER BY serial_number"
-            )
-            .to_numpy()
-            .T
-        )
+        with open_fleet(scratch / subset, None, in_memory=True) as opened:
+            run_through(opened, part_rul)
+            query = "SELECT flights_p05, flights_p50, flights_p95 FROM part_rul ORDER BY serial_number"
+            low, median, high = opened.store.frame(query).to_numpy().T
         true = cmapss.read(data / "cmapss", f"RUL_{subset}")[0].to_numpy()
         errors = np.array([np.minimum(median, _CAP) - np.minimum(true, _CAP), median - true])
         rmse, score = (
