@@ -9,9 +9,10 @@ from click.testing import CliRunner
 
 from assets.assembly.issues import data_issues
 from assets.condition.health import alerts as alerts_stage
+from assets.models.choices import method_choices
 from assets.publishing.backtest import backtest
 from assets.publishing.report import report
-from examples import cmapss, degradation
+from examples import degradation
 from fleetlife.methods.condition.names import indicator_key
 from fleetlife.methods.vibration.trackers import Tracker, TrackerSettings
 from fleetlife.simulation import actuator
@@ -257,21 +258,7 @@ def test_auto_takes_the_trend_that_beats_age_and_the_backtest_agrees(tmp_path, r
         "method"
     )["value"]
     assert loss["trend"] < 0.6 * loss["age"]
-    assert run_night(tmp_path)["method_choices"]["compared afresh"] == 0
-
-
-def test_turbofans_come_out_near_the_published_error(public_data, tmp_path):
-    cmapss.write_fleet(public_data / "cmapss", "FD001", tmp_path)
-    with run_in_memory(tmp_path) as store:
-        low, median, high = (
-            store.frame("SELECT flights_p05, flights_p50, flights_p95 FROM part_rul ORDER BY serial_number")
-            .to_numpy()
-            .T
-        )
-    true = cmapss.read(public_data / "cmapss", "RUL_FD001")[0].to_numpy()
-    # The best published figure. Another processor's rounding grows other trees, so the benchmark holds the exact one.
-    assert np.sqrt(np.mean((np.minimum(median, 125) - np.minimum(true, 125)) ** 2)) < 10.61
-    assert 0.85 <= ((low <= true) & (true <= high)).mean() <= 0.95
+    assert run_night(tmp_path, last=method_choices)["method_choices"]["compared afresh"] == 0
 
 
 def test_real_bearings_that_fail_are_warned_of_in_time_and_none_in_the_first_half(public_data, tmp_path):

@@ -1,11 +1,14 @@
 """The learned method on a simulated fleet that is unlike C-MAPSS: uneven readings, gaps, smooth conditions."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
+from examples import cmapss
 from fleetlife.methods.condition.contest import hold_contest, winner
 from fleetlife.methods.condition.series import Readings, Series, TooLittleData
 from fleetlife.methods.learned.model import LearnedModel, fit_learned
+from fleetlife.methods.learned.notebook import LearnedLifeModel
 from fleetlife.methods.trend.model import fit_trend
 from resources.store.models import from_json, to_json
 from tests.support.readings import quantiles
@@ -90,3 +93,15 @@ def test_lives_that_end_at_random_are_learnt_without_overflow(rng):
         old = Series.of(np.arange(900.0), rng.normal(0, 1, (900, 2)))
         assert np.isfinite(model.history(old)[0]["health_index"]).all()
     assert model.features.life == pytest.approx(np.median(lives), rel=0.25)
+
+
+def test_turbofans_beat_the_published_error(public_data, tmp_path):
+    cmapss.write_fleet(public_data / "cmapss", "FD001", tmp_path)
+    train, test = (pd.read_csv(tmp_path / f"inbox/indicators/{group}.csv") for group in ("train", "test"))
+    lives = train.groupby("serial_number", as_index=False)["flights"].max().assign(failed=True)
+    model = LearnedLifeModel().fit(train, lives, age="flights", conditions=cmapss.CONDITIONS)
+    low, median, high = model.remaining_life(test)[["p05", "p50", "p95"]].to_numpy().T
+    true = cmapss.read(public_data / "cmapss", "RUL_FD001")[0].to_numpy()
+    # The best published figure. Another processor's rounding grows other trees, so the benchmark holds the exact one.
+    assert np.sqrt(np.mean((np.minimum(median, 125) - np.minimum(true, 125)) ** 2)) < 10.61
+    assert 0.85 <= ((low <= true) & (true <= high)).mean() <= 0.95
