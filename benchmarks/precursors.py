@@ -111,12 +111,13 @@ def compare(name: str, seed: int) -> Iterator[dict[str, object]]:
             (rows["removed_at"], rows["at"]),
         )
     )
-    features = _features(records, rows["tail_number"], day.astype(int), age)
+    features = _features(records, rows["tail_number"], day.astype(int), age) if signs.code or signs.sensor else None
     for horizon in HORIZONS:
         outcome, known = rows["failed"].to_numpy() & (left <= horizon), rows["failed"].to_numpy() | ~(left <= horizon)
         learn, test = known & (day <= LEARN_DAYS - horizon), known & (day > LEARN_DAYS)
         risks = {"precursors": ours[horizon][test], "life model": by_age[horizon][test]}
-        risks["boosting"] = _boosting(features, outcome, day, learn, test)
+        if features is not None:
+            risks["boosting"] = _boosting(features, outcome, day, learn, test)
         scores = {method: brier_score_loss(outcome[test], risk) for method, risk in risks.items()}
         yield {"fleet": name, "days": horizon, **scores, "signs": len(model.summary()), "fit seconds": seconds}
 
@@ -124,7 +125,7 @@ def compare(name: str, seed: int) -> Iterator[dict[str, object]]:
 def main(seed: str = "1", *names: str) -> None:
     for name in names or FLEETS:
         scores = pd.DataFrame(compare(name, int(seed)))
-        for rival in ("boosting", "life model"):
+        for rival in scores.columns.intersection(["boosting", "life model"]):
             scores[f"to {rival}"] = scores["precursors"] / scores[rival]
         print(scores.round(4).to_string(index=False), flush=True)
 

@@ -15,6 +15,7 @@ import pandas as pd
 from fleetlife.arrays import Bools, Floats, Ints
 from fleetlife.methods.precursors.feeds import FEWEST_SIGHTINGS, Feed, Feeds, Sign, Watch, event_feeds
 from fleetlife.methods.precursors.histories import Level
+from fleetlife.methods.precursors.screening import FEWEST_REMOVALS, LATE_SHARE_OF_LIFE
 from fleetlife.methods.precursors.timeline import DAY, on_axis, run_starts, seconds, tick_of
 
 _MEANS = {"": 0, " over a day": 1, " over 4 days": 4}  # their wording, and their days
@@ -121,16 +122,17 @@ class Series:
             for rows in (share < 0.3, (share >= 0.4) & (share < 0.7))
         )
         moves = (middle - early).dropna()
-        votes = np.sign(moves[moves.abs() > _ROUNDING * early.abs().max()])
-        return bool(
-            len(votes) and abs(votes.sum()) >= min(_DRIFT_IN_STANDARD_ERRORS * np.sqrt(len(votes)), max(len(votes), 5))
-        )
+        majority = abs(np.sign(moves[moves.abs() > _ROUNDING * early.abs().max()]).sum())
+        beyond_chance = min(_DRIFT_IN_STANDARD_ERRORS * np.sqrt(len(moves)), len(moves))
+        return bool(majority >= max(beyond_chance, len(moves) / 2, FEWEST_REMOVALS))
 
     def ramps(self) -> bool:
-        """Once they have left the baseline, readings go on growing."""
+        """Once they have left the baseline, readings go on growing for a good part of the life."""
         size = np.abs(self._single)
         away = pd.Series(size[size > _PLAIN_DEPARTURE_IN_SD]).groupby(self.place[size > _PLAIN_DEPARTURE_IN_SD])
-        return bool((away.last() / away.first()).median() > _GROWTH_OF_A_RAMP)
+        share_of_life = away.size() / np.bincount(self.place)[away.size().index]
+        grows = (away.last() / away.first()).median() > _GROWTH_OF_A_RAMP
+        return bool(grows and share_of_life.median() > LATE_SHARE_OF_LIFE)
 
     @cached_property
     def _single(self) -> Floats:

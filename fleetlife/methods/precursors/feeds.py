@@ -18,6 +18,7 @@ FEWEST_SIGHTINGS = 4
 _BURST_DAYS, _FEWEST_IN_A_BURST, _CHANCE_OF_A_BURST = 2, 3, 0.02
 _SPARSE_LOG = 5  # events an aircraft, under which one with none may still be covered by the log
 _USUAL_GAPS_TO_STALE = 5
+_DAYS_OF_THE_OLD_PART = 1  # a change is often logged by its date, so that day's signs may be from before it
 _NEVER = 2**40
 
 
@@ -97,7 +98,8 @@ class Feed:
         """The sign's sightings on the stays, or on those in one position. One at a removal is too late to count."""
         number = self.numbers.get(name, -1)
         rows = np.flatnonzero(self.sign == number)
-        memory = round(self.signs[number].memory_days * DAY) if len(rows) and self.level != "life" else 0
+        inherited = len(rows) and self.level != "life"
+        memory = round((_DAYS_OF_THE_OLD_PART + self.signs[number].memory_days) * DAY) if inherited else 0
         applies = np.full(len(stays), True) if position is None else stays.position == position
         applies &= number >= 0 or self.watch.is_log
         place, last_moment = np.where(applies, self.place_of(stays), -1), stays.end - ~stays.goes_on

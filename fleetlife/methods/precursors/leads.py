@@ -14,7 +14,7 @@ LEAD_DAYS = np.r_[0, np.geomspace(0.1, LONGEST_REACH_DAYS, 56)]  # the edges of 
 _REACH_IN_WINDOWS = 3
 _ROUND_DAYS = np.array([1, 2, 3, 5, 7, 10, 14, 21, 30, 45, 60, 90])
 _SHARE_IN_WINDOW = 0.9
-_BANDWIDTHS_IN_BINS, _SHARE_SPREAD_WIDE = (0.6, 1.2, 2.5, 5.0), 0.03
+_BANDWIDTHS_IN_BINS, _SHARE_SPREAD_WIDE = (0.3, 0.6, 1.2, 2.5, 5.0), 0.02
 
 
 def _smoother(bandwidth: float) -> Floats:

@@ -14,7 +14,7 @@ from fleetlife.methods.precursors.timeline import DAY, between, on_axis
 
 FEWEST_REMOVALS = 5
 MOST_SIGNS = 10
-_LATE_SHARE_OF_LIFE = 0.1
+LATE_SHARE_OF_LIFE = 0.1
 _CHANCE_OF_A_FALSE_FIND = 0.02  # for the part number, over all that is tried
 _BENEFIT_OF_DOUBT = 1.1  # an event that names the part's position speaks for it alone, unless removals show otherwise
 
@@ -64,8 +64,8 @@ def _suspects(feed: Feed, removed: Histories, positions: list[str | None]) -> It
 
 
 def _distinct(suspects: Iterable[Suspect]) -> list[Suspect]:
-    """The best of each form for each position. Every source's best comes before any source's second."""
-    kept: list[tuple[int, Suspect]] = []
+    """The best of each form for each position. A source's further forms add less, so they rank lower."""
+    kept: list[tuple[float, Suspect]] = []
     for suspect in sorted(suspects, key=lambda suspect: -suspect.surprise):
         akin = [
             other
@@ -75,7 +75,7 @@ def _distinct(suspects: Iterable[Suspect]) -> list[Suspect]:
         ]
         same_scope = all((other.feed, other.position) == (suspect.feed, suspect.position) for other in akin)
         if same_scope and all(other.sign.form != suspect.sign.form for other in akin):
-            kept.append((len(akin), suspect))
+            kept.append((-suspect.surprise / (1 + len(akin)) ** 2, suspect))
     return [suspect for _, suspect in sorted(kept, key=lambda ranked: ranked[0])]
 
 
@@ -93,7 +93,7 @@ def screen(feeds: Mapping[str, Feed], stays: Histories) -> list[Suspect]:
         tried += len(feed.signs) * len(wanted) * len(WINDOW_DAYS)
     found = _distinct(suspect for suspect in suspects if suspect.chance * tried < _CHANCE_OF_A_FALSE_FIND)
     if any(feed.gradual for feed in feeds.values()):
-        late_days = _LATE_SHARE_OF_LIFE * np.median(removed.age_days(np.arange(len(removed)), removed.end))
+        late_days = LATE_SHARE_OF_LIFE * np.median(removed.age_days(np.arange(len(removed)), removed.end))
         found = [
             suspect for suspect in found if feeds[suspect.feed].level != "life" or suspect.window_days <= late_days
         ]

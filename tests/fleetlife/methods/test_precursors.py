@@ -64,6 +64,12 @@ def test_a_log_that_has_stopped_is_no_sign_of_health(model, records):
     assert probe(model, records, None, [2], silent_days=20) == pytest.approx(0.02, abs=0.006)
 
 
+def test_a_message_on_the_day_of_fitting_is_the_old_parts(model, records):
+    stays = pd.DataFrame({"tail_number": ["T000"], "installed_at": moment(729), "removed_at": None, "failed": False})
+    seen = pd.DataFrame({"tail_number": ["T000"], "occurred_at": moment(729.5), "code": "E1"})
+    assert model.applied_to(stays, seen).alerts().empty
+
+
 def test_a_forecast_sees_nothing_later(model, records):
     cut = model.applied_to(*records.of("P"), as_of=moment(400))
     pd.testing.assert_frame_equal(model.survival([2, 30], at=moment(400)), cut.survival([2, 30]))
@@ -115,7 +121,7 @@ def test_a_code_that_always_comes_warns_by_coming_faster():
     ("change", "gradual"),
     [
         (lambda day: day / 20, True),
-        (lambda day: np.maximum(day - 85, 0) ** 2 / 4, True),
+        (lambda day: np.maximum(day - 75, 0) ** 2 / 4, True),
         (lambda day: 6.0 * (day > 90), False),
     ],
 )
