@@ -12,6 +12,7 @@ from assets.publishing.report import report
 from resources.demo import write_tables
 from resources.outputs.report import write_report
 from resources.settings import Settings
+from resources.store.database import HISTORY
 from tests.support.fleets import REGISTER, run_night, table, write, write_worn_fleet
 from tests.support.warehouses import TODAY, add_due, fill, quiet_fleet
 
@@ -142,6 +143,40 @@ def test_too_little_data_is_said_plainly_and_pages_of_what_is_gone_go(tmp_path, 
     assert "no wear-out removal to learn from" in page.inner_text("main")
 
 
+def add_past(store):
+    """A run 30 days ago that gave 100 parts a risk of 8%, of which 5 came off since; and a backtest."""
+    then, serials = f"{TODAY} - 30", {"part_number": "'P'", "serial_number": "'S' || (n + 1)", "life": 1}
+    issued = {"as_of": then, "as_of_date": then, "replayed": False}
+    fill(
+        store,
+        HISTORY["part_rul_history"],
+        100,
+        **serials,
+        **issued,
+        method="'mine'",
+        risk_of_removal=0.08,
+        risk_days=21,
+    )
+    fill(store, HISTORY["system_rul_history"], 1, **issued, tail_number="'T0'", system="'aircraft'")
+    store.execute(f"UPDATE lives SET started_at = {TODAY} - 99")
+    store.execute(f"UPDATE lives SET ended_at = {TODAY} - 20 WHERE serial_number IN ('S1', 'S2', 'S3', 'S4', 'S5')")
+    replay = {"scheme": "'replay'", "method": "'chosen'", "unit": "'hours'", "as_of": then}
+    trial = {"age": "n", "observed": "60 - n", "remaining_p50": "55 - n", "wore_out": True, "risk_at_end": "n / 50"}
+    fill(store, "backtest_forecasts", 50, **serials, **replay, **trial)
+    fill(
+        store,
+        "backtest_scores",
+        1,
+        **replay,
+        part_number="'P'",
+        metric="'pinball_loss'",
+        value=3.25,
+        wear_out_removals=50,
+    )
+    groundings = {"metric": "['groundings_foreseen', 'groundings_seen'][n + 1]", "value": "31 + n"}
+    fill(store, "backtest_scores", 2, scheme="'fleet'", parameter=7, forecasts=90, **groundings)
+
+
 @pytest.fixture(scope="module")
 def large(tmp_path_factory):
     """The report of 40 aircraft and 20,000 parts, written by hand and forecast by a method that no code names."""
@@ -157,6 +192,7 @@ def large(tmp_path_factory):
         months = {"name": "'P'", "kind": "'part_number'", "month": "DATE '2024-01-01' + to_months(n)", "removals": "n"}
         fill(store, "monthly_removal_rates", 14, **months, removals_per_1000_hours="n", alert_level=12, alert="n > 12")
         fill(store, "life_findings", 1, part_number="'P'", kind="'effect'", finding="'Batch 7 is bad.'")
+        add_past(store)
         write_report(store, Settings(), folder)
     return folder / "reports"
 
@@ -193,3 +229,14 @@ def test_any_methods_health_is_drawn_and_thinned_curves_stay_true(large, page):
     days = np.arange(900)
     assert len(risk[0]["x"]) < 40
     assert np.interp(days, risk[0]["x"], risk[0]["y"]) == pytest.approx(-np.expm1(-((days / 300) ** 3)), abs=0.02)
+
+
+def test_the_track_record_shows_earlier_runs_and_the_backtest(large, page):
+    page.goto((large / "index.html").as_uri())
+    assert "since 1 Feb 2025 foresaw 8 removals, and 5 came" in page.inner_text("#trust")
+    page.get_by_role("link", name="How far to trust it").click()
+    drawn_charts(page, "Track record")
+    assert page.locator("#groundings td").all_inner_texts() == ["7 days", "90", "31", "32"]
+    assert "3.25 hours" in page.inner_text("#scores")
+    page.locator("#track-record a").click()
+    assert {"α-λ accuracy", "Calibration"} <= set(drawn_charts(page, "Part number P"))
