@@ -4,7 +4,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from fleetlife.arrays import Floats
+from fleetlife.arrays import Floats, Ints
 from fleetlife.methods.condition.series import TooLittleData
 from fleetlife.methods.damage_bands.bands import MOST_SPREAD, DamageBands
 
@@ -37,7 +37,7 @@ def _median_course(age: Floats, damage: Floats, beyond: float) -> tuple[Floats, 
     return np.r_[0, ages, ages[-1] + beyond / growth], np.r_[start, damages, damages[-1] + beyond]
 
 
-def _spreads(age: Floats, usual_age: Floats, band: Floats, mean_age: Floats) -> Floats:
+def _spreads(age: Floats, usual_age: Floats, band: Ints, mean_age: Floats) -> Floats:
     """The sd of the age at which each band is reached: its own where the records allow, else a share of its mean.
 
     A band that the slower parts had no time to reach says too little of its own spread.

@@ -6,6 +6,7 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
+from fleetlife.arrays import Floats
 from fleetlife.methods.condition.notebook import ReadingLifeModel
 from fleetlife.methods.condition.reading_tables import Layout
 from fleetlife.methods.condition.series import Readings
@@ -61,7 +62,7 @@ class DamageBandLifeModel(ReadingLifeModel):
         self._apart = (damage,)
 
     def _learn(self, lives: Readings, table: pd.DataFrame, layout: Layout, rng: np.random.Generator) -> DamageBands:
-        records = np.empty((0, 3))
+        records: Floats = np.empty((0, 3))
         if self.settings.indicator_sd is None:
             _, records = layout.columns(table, [layout.age, *self._apart, layout.indicators[0]])
         return fit_as_stated(lives, self.settings, records)

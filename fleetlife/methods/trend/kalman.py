@@ -45,12 +45,12 @@ def track(
     level_variance, covariance, slope_variance = noises[0], np.zeros(filters), np.full(filters, _UNKNOWN_SLOPE)
     states = [(level, slope, level_variance, covariance, slope_variance, np.zeros(filters), noises[0])]
     steps = np.diff(age)[:, None] / spacing
-    e_folds = np.minimum(steps * spacing * speed_up, _MOST_E_FOLDS) + 1e-100
+    e_folds = np.minimum(steps * spacing * np.asarray(speed_up), _MOST_E_FOLDS) + 1e-100
     # Over each step: how far a unit slope moves the level, and the factors on the slope and on its variance.
     moves, quickenings = steps * np.expm1(e_folds) / e_folds, np.exp(e_folds)
     widenings = quickenings**2 * (1 + steps * slope_growth * (np.arange(len(steps)) > 0)[:, None])
     for value, noise, wander, move, quickening, widening in zip(
-        values[1:], noises[1:], steps * level_noise, moves, quickenings, widenings, strict=True
+        values[1:], noises[1:], steps * np.asarray(level_noise), moves, quickenings, widenings, strict=True
     ):
         level_variance = level_variance + move * (2 * covariance + move * slope_variance) + wander
         covariance, slope_variance = quickening * (covariance + move * slope_variance), widening * slope_variance
