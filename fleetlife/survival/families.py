@@ -24,27 +24,26 @@ class Derivatives:
 
 @dataclass(frozen=True)
 class Family:
-    cumulative: Callable[[Floats], Floats]
+    cumulative: Callable[[Floats], Floats]  # it overwrites its argument, since forecasts are large
     derivatives: Callable[[Floats], Derivatives]
 
 
 def _weibull_cumulative(z: Floats) -> Floats:
-    capped = np.minimum(z, _LARGEST_Z)
-    return np.exp(capped, out=capped)
+    return np.exp(np.clip(z, -_LARGEST_Z, _LARGEST_Z, out=z), out=z)
 
 
 def _weibull_derivatives(z: Floats) -> Derivatives:
-    cumulative = _weibull_cumulative(z)
+    cumulative = np.exp(np.minimum(z, _LARGEST_Z))
     return Derivatives(cumulative, cumulative, z, np.ones(len(z)), np.zeros(len(z)))
 
 
 def _lognormal_cumulative(z: Floats) -> Floats:
-    return -scipy.special.log_ndtr(-z)
+    return np.negative(scipy.special.log_ndtr(np.negative(z, out=z), out=z), out=z)
 
 
 def _lognormal_derivatives(z: Floats) -> Derivatives:
     z = np.minimum(z, _LARGEST_Z)
-    cumulative = _lognormal_cumulative(z)
+    cumulative = _lognormal_cumulative(z.copy())
     log_rate = cumulative - 0.5 * z * z - _LOG_ROOT_TWO_PI
     rate = np.exp(log_rate)
     return Derivatives(cumulative, rate, log_rate, rate - z, rate * (rate - z) - 1)

@@ -14,6 +14,9 @@ from fleetlife.status import Flag, Status
 from fleetlife.survival.laws import Law, Mode, Subjects
 from fleetlife.survival.observed import LIFE
 
+_ALL = slice(None)
+_LARGEST_HAZARD = 200.0  # exp is slow on results that are nearly 0
+
 
 class LifeStatus(Flag):
     LIMIT_FIRST = (
@@ -51,14 +54,19 @@ class Batch:
     infancy: Floats  # (parts, 1): the share of the flying ahead that lies before min_flights
     known: Bools
 
-    def hazard(self, mode: Mode, shares: Floats | float, steps: slice = slice(None), restored: bool = False) -> Floats:
+    def hazard(self, mode: Mode, shares: Floats | float, restored: bool = False, steps: Ints | slice = _ALL) -> Floats:
         """(parts, draws, steps): over those shares of the flying ahead, from the present age or from 0."""
         ages = []
         for law in mode.laws:
-            flown = self.ahead[:, UNITS.index(law.unit), steps] * shares  # type: ignore[arg-type]
-            ages.append(np.pad(flown, ((0, 0), (1, 0))) + (0 if restored else self.ages[law.unit, law.origin]))
+            flown = self.ahead[:, UNITS.index(law.unit)][:, steps] * shares
+            ages.append(flown if restored else flown + self.ages[law.unit, law.origin])
         cumulative = mode.cumulative(self.subjects, ages)
-        return cumulative[..., 1:] - cumulative[..., :1]
+        cumulative -= cumulative[..., :1].copy()  # the first step is now
+        return cumulative
+
+    def hazard_within(self, mode: Mode, share: Floats, restored: bool = False) -> Floats:
+        """(parts, draws, 1): over that share of all the flying ahead."""
+        return self.hazard(mode, share, restored, np.array([0, -1]))[..., 1:]
 
     def hazard_ahead(self, mode: Mode) -> Floats:
         """At its limit a part is made new, unless the evidence is that shop visits do not restore it."""
@@ -66,7 +74,7 @@ class Batch:
             return self.hazard(mode, 1.0)
         total = self.hazard(mode, renewals.before)
         total += self.hazard(mode, renewals.rest, restored=True)
-        total += renewals.cycles[:, None] * self.hazard(mode, renewals.whole, slice(-1, None), restored=True)
+        total += renewals.cycles[:, None] * self.hazard_within(mode, renewals.whole, restored=True)
         return np.maximum.accumulate(total, axis=2, out=total)
 
     def total(self, modes: Sequence[Mode]) -> Floats:
@@ -77,8 +85,8 @@ class Batch:
 
 
 def _survival(hazard: Floats) -> Floats:
-    # exp is slow where its result is denormal.
-    return np.exp(np.negative(np.clip(hazard, 0, 700, out=hazard), out=hazard), out=hazard)
+    """In place."""
+    return np.exp(np.negative(np.clip(hazard, 0, _LARGEST_HAZARD, out=hazard), out=hazard), out=hazard)
 
 
 class AgeForecaster(PartForecaster):
@@ -142,24 +150,23 @@ class AgeForecaster(PartForecaster):
 
     def _in_infancy(self, batch: Batch) -> Floats:
         """(parts, draws, 1): the hazard before min_flights, which does not count as wear-out."""
-        return np.sum([batch.hazard(mode, batch.infancy, slice(-1, None)) for mode in self.wear_out], axis=0)
+        return np.sum([batch.hazard_within(mode, batch.infancy) for mode in self.wear_out], axis=0)
 
     def _forecast(self, parts: Parts, new: bool) -> Forecasts:
         if not self.model.modes:
             return Forecasts.none(parts, Status.NO_EVIDENCE)
         batch = self._batch(parts, new)
-        hazard = batch.total(self.wear_out)
-        all_causes = _survival(hazard + batch.total(self.excluded) if self.excluded else hazard.copy())
+        wear_out = all_causes = _survival(batch.total(self.wear_out))
+        if self.excluded:
+            all_causes = _survival(batch.total(self.excluded))
+            all_causes *= wear_out
         if new:  # only the risk of any removal is wanted of a new part
             return Forecasts(all_causes, batch.known, [()] * len(parts), all_causes)
-        if self.excluded:
-            wear_out = _survival(hazard - self._in_infancy(batch))
-        else:
-            wear_out, young = all_causes.copy(), np.flatnonzero(batch.infancy)
-            wear_out[young] = _survival(hazard[young] - self._in_infancy(batch)[young])
-        return Forecasts(
-            wear_out, batch.known, flags_where(len(parts), self._doubts(parts, batch, wear_out)), all_causes
-        )
+        if batch.infancy.any():
+            wear_out = wear_out / _survival(self._in_infancy(batch))
+            np.minimum(wear_out, 1, out=wear_out)
+        flags = flags_where(len(parts), self._doubts(parts, batch, wear_out))
+        return Forecasts(wear_out, batch.known, flags, all_causes)
 
     def _doubts(self, parts: Parts, batch: Batch, wear_out: Floats) -> dict[str, Bools | bool]:
         model, age = self.model, batch.ages[self.model.unit, self.model.origin]
@@ -182,7 +189,13 @@ class AgeForecaster(PartForecaster):
         return self._forecast(parts, new=False)
 
     def forecast_new(self, parts: Parts) -> Forecasts:
-        return self._forecast(parts, new=True)
+        """Where places on an aircraft do not differ, one forecast serves them all."""
+        if not self.model.modes or "position" in self.lives.covariates or np.isfinite(self.interval).any():
+            return self._forecast(parts, new=True)
+        _, first, same = np.unique(list(map(id, parts.outlook)), return_index=True, return_inverse=True)
+        found = self._forecast(parts[first], new=True)
+        survival = found.survival[same]
+        return Forecasts(survival, found.served[same], [()] * len(parts), survival)
 
     def other_causes(self, parts: Parts) -> Floats:
         if not self.model.modes:
