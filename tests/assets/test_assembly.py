@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 from assets.assembly.issues import data_issues
+from assets.assembly.lives import lives as lives_stage
 from tests.support.fleets import REGISTER, REMOVALS, run_in_memory, write, write_flight
 
 pytestmark = pytest.mark.slow
@@ -17,7 +18,8 @@ def assemble(tmp_path):
         write(tmp_path, "inbox/registers/r.csv", header, *register)
         write(tmp_path, "inbox/removals/r.csv", REMOVALS, *removals)
         write(tmp_path, "inbox/flight_hours/h.csv", "tail_number,date,hours,flights", *log)
-        with run_in_memory(tmp_path, data_issues, as_of) as store:
+        last = data_issues if any("data_issues" in query for query in queries) else lives_stage
+        with run_in_memory(tmp_path, last, as_of) as store:
             found = [store.rows(query) for query in queries]
         return found if len(found) > 1 else found[0]
 
@@ -177,44 +179,29 @@ def test_the_same_flight_in_two_files_counts_once_and_the_longer_wins(assemble, 
     assert flights == [(1,)]
 
 
-@pytest.mark.parametrize(
-    ("rule", "register", "removals", "where"),
-    [
-        ("serial_on_one_aircraft", ["X,1,A,L,2024-03-01,", "X,1,A,R,2024-03-05,"], [], [("registers/r.csv", 2)]),
-        (
-            "one_serial_in_a_position",
-            ["X,1,A,L,2024-03-01,", "X,2,A,L,2024-03-05,"],
-            [],
-            [("registers/r.csv", n) for n in (2, 3)],
-        ),
-        (
-            "removed_after_installed",
-            ["X,1,A,L,2024-03-01,", "X,2,A,R,2024-03-05,2024-03-02"],
-            [],
-            [("registers/r.csv", 3)],
-        ),
-        ("removal_has_an_installation", ["X,1,A,L,2024-03-01,"], ["X,9,2024-03-05,"], [("removals/r.csv", 2)]),
-        (
-            "removal_logged_once",
-            ["X,1,A,L,2024-03-01,"],
-            ["X,1,2024-03-05,", "X,1,2024-03-06,"],
-            [("removals/r.csv", 3)],
-        ),
-        (
-            "removal_agrees_with_register",
-            ["X,1,A,L,2024-03-01,2024-03-25"],
-            ["X,1,2024-03-05,"],
-            [("removals/r.csv", 2)],
-        ),
-        ("records_are_in_the_past", ["X,1,A,L,2024-03-01,2124-03-01"], [], [("registers/r.csv", 2)]),
-        ("tail_is_known", ["X,1,A,L,2024-03-01,", "X,2,Z,L,2024-03-01,"], [], [("registers/r.csv", 3)]),
-    ],
-)
-def test_records_that_disagree_are_named(assemble, rule, register, removals, where):
-    found = assemble(
-        "SELECT rule, path, line FROM data_issues", register=register, removals=removals, log=["A,2024-03-02,1,1"]
+# By rule: rows of the register and of the removal log, and the lines that are named in one of them.
+DISAGREEMENTS = {
+    "serial_on_one_aircraft": (["1,A,L,2024-03-01,", "1,A,R,2024-03-05,"], [], "registers", [2]),
+    "one_serial_in_a_position": (["1,A,L,2024-03-01,", "2,A,L,2024-03-05,"], [], "registers", [2, 3]),
+    "removed_after_installed": (["1,A,L,2024-03-01,", "2,A,R,2024-03-05,2024-03-02"], [], "registers", [3]),
+    "removal_has_an_installation": (["1,A,L,2024-03-01,"], ["9,2024-03-05,"], "removals", [2]),
+    "removal_logged_once": (["1,A,L,2024-03-01,"], ["1,2024-03-05,", "1,2024-03-06,"], "removals", [3]),
+    "removal_agrees_with_register": (["1,A,L,2024-03-01,2024-03-25"], ["1,2024-03-05,"], "removals", [2]),
+    "records_are_in_the_past": (["1,A,L,2024-03-01,2124-03-01"], [], "registers", [2]),
+    "tail_is_known": (["1,A,L,2024-03-01,", "2,Z,L,2024-03-01,"], [], "registers", [3]),
+}
+
+
+def test_records_that_disagree_are_named(assemble, tmp_path):
+    expected = []
+    for rule, (register, removals, folder, lines) in DISAGREEMENTS.items():
+        write(tmp_path, f"inbox/registers/{rule}.csv", REGISTER, *(f"{rule},{rule}{row}" for row in register))
+        if removals:
+            write(tmp_path, f"inbox/removals/{rule}.csv", REMOVALS, *(f"{rule},{rule}{row}" for row in removals))
+        expected += [(rule, f"{folder}/{rule}.csv", line) for line in lines]
+    assert assemble("SELECT rule, path, line FROM data_issues ORDER BY ALL", log=["A,2024-03-02,1,1"]) == sorted(
+        expected
     )
-    assert found == [(rule, *each) for each in where]
 
 
 def test_misspelt_names_in_the_settings_are_named(assemble, tmp_path):
@@ -255,3 +242,14 @@ def test_a_serial_that_lost_its_zeros_is_not_matched_but_is_pointed_out(assemble
     query = "SELECT serial_number, message FROM data_issues"
     [(serial, message)] = assemble(query, register=["X,00123,A,L,2024-03-01,"], removals=["X,123,2024-03-05,"])
     assert (serial, "dropped its zeros" in message) == ("00123", True)
+
+
+def test_min_flights_may_count_from_the_last_loading(assemble, tmp_path):
+    fly_daily(tmp_path, "A")
+    rows = assemble(
+        "SELECT outcome, reason FROM lives",
+        register=["X,1,A,L,2024-03-01,2024-03-09", "X,1,A,R,2024-03-09,2024-03-11"],
+        removals=["X,1,2024-03-11,"],
+        settings='[parts.X]\nmin_flights = 5\nmin_flights_since = "loading"',
+    )
+    assert rows == [("infant", "removed after 2 flights since loading, under min_flights = 5")]
