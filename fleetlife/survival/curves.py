@@ -13,7 +13,7 @@ from fleetlife.survival.observed import Clock, Observed
 BOUNDS = (0.05, 0.95)
 _MOST_SUBJECTS = 32
 # One span of age has a credibly higher hazard than another if it is this many times as high in 95% of the draws.
-_CLEAR_RISE = 1.2
+_CLEAR_RISE = 1.25
 _STEEP_RISE = 2.5  # while this much is plausible, the pattern is not called random
 
 
@@ -92,7 +92,7 @@ def age_at_hazard(ages: Floats, hazard: Floats, wanted: Floats | float) -> Float
 def failure_pattern(hazard_by_span: Floats) -> str:
     """random, early, wear_out, bathtub or unknown, from the mean hazard in spans of age: (draws, spans)."""
     usual = np.median(hazard_by_span, axis=0)
-    lowest = hazard_by_span[:, np.argmin(usual)]
+    lowest = hazard_by_span[:, 1 + np.argmin(usual[1:])]  # the first span is short, and would magnify any slope
     early, late = ((hazard_by_span[:, end] > _CLEAR_RISE * lowest).mean() >= BOUNDS[1] for end in (0, -1))
     if late:
         return "bathtub" if early else "wear_out"

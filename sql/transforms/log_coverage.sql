@@ -31,7 +31,7 @@ WITH could_be_faults AS (
     WHERE share_before <= 0.25 * share_after GROUP BY part_number
 ), log AS (
     -- Only for a running record of positions: a table of lives has dates that mean little.
-    SELECT min(ended_at) AS first_at, first_at - (max(ended_at) - first_at) / count(*) AS moment
+    SELECT min(ended_at) AS first_at, (max(ended_at) - first_at) / count(*) AS usual_gap
     FROM work.endings WHERE unscheduled HAVING count(DISTINCT ended_at::DATE) >= 5 AND avg(refilled::INT) >= 0.5
 ), spans AS (
     SELECT e.*, least(days_between(installed_at, first_at), days_between(installed_at, ended_at)) AS early_days,
@@ -50,16 +50,19 @@ SELECT part_number, moment, 'unlogged_removals' AS basis FROM unlogged
 UNION ALL
 -- A register that begins with the parts then installed has only the survivors of earlier years. It shows where the
 -- later removal rates at the same ages would have brought many removals before the first.
-SELECT NULL, moment, 'no_earlier_removals' FROM log
+-- It then starts with the flying records if they start about then, else one usual gap before that removal.
+SELECT NULL, if(flown_from BETWEEN first_at - 5 * usual_gap AND first_at, flown_from, first_at - usual_gap), 'no_earlier_removals'
+FROM log, (SELECT min(first_flown_at) AS flown_from FROM aircraft)
 WHERE (SELECT total(removals * early / greatest(late, 1)) FROM at_risk) >= 7;
 
 INSERT INTO log_coverage BY NAME
 WITH starts AS (
-    SELECT p.part_number, to_utc(getvariable('removals_from')::DATE, getvariable('timezone')) AS stated,
+    SELECT p.part_number,
         -- A part number's own start counts only where it is clearly later than the fleet's.
         arg_max({'moment': moment, 'basis': basis}, (moment - INTERVAL 60 DAY * (s.part_number IS NOT NULL)::INT, basis)) AS inferred,
-        coalesce(stated, inferred['moment']) AS covered_from, if(stated IS NULL, inferred['basis'], 'stated') AS basis
+        coalesce(max(stated), inferred['moment']) AS covered_from, if(max(stated) IS NULL, inferred['basis'], 'stated') AS basis
     FROM work.part_settings AS p LEFT JOIN work.log_starts AS s ON coalesce(s.part_number, p.part_number) = p.part_number
+    CROSS JOIN (SELECT to_utc(getvariable('removals_from')::DATE, getvariable('timezone')) AS stated)
     GROUP BY p.part_number
 ), since_start AS (
     FROM work.endings JOIN starts USING (part_number)

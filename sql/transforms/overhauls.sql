@@ -2,6 +2,7 @@
 CREATE OR REPLACE TABLE work.turns AS
 SELECT stay, part_number, serial_key, life, installed_at, ended_at, unscheduled, scheduled_removal, condition,
     flights + past_flights AS flights, hours + past_hours AS hours, days + past_days AS days,
+    (sum((days + past_days)::DECIMAL(18, 6)) OVER (PARTITION BY serial_key, life ORDER BY stay))::DOUBLE AS days_in_life,
     ended_at IS NOT NULL AND NOT unscheduled AS not_logged,
     days_between(ended_at, next_installed_at) AS days_off,
     coalesce(days_off <= 2 AND (next_tail_number <> tail_number OR lead(position) OVER serial <> position), false) AS swapped,
@@ -69,7 +70,7 @@ WITH used AS (
     SELECT stay, intervals > lag(intervals, 1, 0) OVER (PARTITION BY serial_key, life, run ORDER BY stay) AS completes_interval
     FROM summed
 )
-SELECT stay, part_number, installed_at, ended_at, unscheduled, refilled, days_off, days, next_condition, CASE
+SELECT stay, part_number, installed_at, ended_at, unscheduled, refilled, days_off, days_in_life AS days, next_condition, CASE
     WHEN NOT not_logged THEN NULL
     WHEN overhauled OR completes_interval THEN 'overhaul'
     WHEN scheduled_removal OR swapped OR next_condition = 'serviceable' THEN 'planned'
