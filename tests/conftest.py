@@ -20,6 +20,14 @@ def public_data():
     return SHARED_DATA
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _one_thread_a_store():
+    """On tiny tables DuckDB's threads only cost time. Real processes keep them, and must give the same numbers."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("resources.store.database.duckdb_limits", lambda: {"threads": "1"})
+        yield
+
+
 @pytest.fixture
 def rng():
     return np.random.default_rng(7)
