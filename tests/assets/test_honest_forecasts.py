@@ -163,7 +163,8 @@ def ecs(tmp_path_factory):
     with run_in_memory(folder) as store:
         risks = store.frame(
             "SELECT tail_number, position AS name, hours_ahead, risk_all_causes AS risk FROM part_risk JOIN part_rul "
-            "USING (part_number, serial_number) UNION ALL SELECT tail_number, system, hours_ahead, risk FROM system_risk"
+            "USING (part_number, serial_number) "
+            "UNION ALL SELECT tail_number, system, hours_ahead, risk FROM system_risk"
         )
         systems = store.frame("FROM system_rul")
 
