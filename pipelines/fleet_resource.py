@@ -45,9 +45,11 @@ def fleet_resource(folder: Path, progress: Progress = silent) -> dg.Configurable
         """The open fleet. A run executes in one process, and holds the store's lock from its first step to its last."""
 
         # Each field is the argument of `open_fleet` that has its name.
-        as_of: str | None = Field(None, description="A date; later records are unseen.")
-        plan: dict[str, Any] = Field({}, description="Keys of [plan] that take the place of those in fleet.toml.")
-        accept: bool = Field(False, description="Publish a night that the audit would hold.")
+        as_of: str | None = Field(default=None, description="A date; later records are unseen.")
+        plan: dict[str, Any] = Field(
+            default={}, description="Keys of [plan] that take the place of those in fleet.toml."
+        )
+        accept: bool = Field(default=False, description="Publish a night that the audit would hold.")
 
         @contextmanager
         def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Fleet]:

@@ -54,7 +54,8 @@ def freshness_sensor(folder: Path, settings: ScheduleSettings) -> dg.SensorDefin
     def warehouse_is_stale(context: dg.SensorEvaluationContext) -> dg.SkipReason:
         """Sends one notice when no warehouse has been published for too long, or it has gone."""
         # By the file, since Dagster's events may be those of another fleet on the same instance.
-        state = json.loads(context.cursor) if (context.cursor or "").startswith("{") else {}
+        cursor = context.cursor or ""  # 0.1.0 kept a run's id here
+        state = json.loads(cursor) if cursor.startswith("{") else {}
         with suppress(OSError):
             state["published"] = (folder / WAREHOUSE).stat().st_mtime
         if "published" not in state:
