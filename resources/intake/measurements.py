@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from fleetlife.arrays import Bools, Floats
+from fleetlife.methods.condition.names import indicator_key
 from resources.intake.cells import tidy_names
 from resources.intake.headers import TAIL, aliases, fold
 from resources.intake.numbers import NOTHING, decimal_mark, parse_numbers
@@ -21,11 +22,6 @@ _NOT_MEASURES = (*_NOT_INDICATORS, *aliases("flight, flight no, flight id, flt n
 _NOT_ATTRIBUTES = aliases("remark, remarks, note, notes, comment, comments")
 _INDICATOR_NAMES = aliases("indicator, parameter, sensor, signal, metric, measurement, channel, name")
 _LARGEST_READING = 1e30
-
-
-def indicator_key(name: str) -> str:
-    """`Inner Race` is `INNER_RACE`. The SQL macro of this name folds them alike."""
-    return name.strip().upper().replace(" ", "_")
 
 
 def numeric_columns(source: Source, sheet: Sheet, columns: list[int]) -> dict[int, Floats]:

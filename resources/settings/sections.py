@@ -22,8 +22,8 @@ from resources.settings.publish import PublishSettings
 from resources.settings.records import RecordSettings
 from resources.settings.report import ReportSettings
 from resources.settings.running import ComputeSettings, NoticeSettings, ScheduleSettings
-from resources.settings.toml_files import read_toml
 from resources.settings.usage import FeatureSettings, MissionSettings
+from resources.toml_files import read_toml
 
 EVERY_PART = "*"
 _VERSION = version("fleetlife")

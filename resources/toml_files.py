@@ -10,17 +10,24 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 
 from resources.errors import SettingsError
-from resources.intake import decode_text
 
 Model = TypeVar("Model", bound=BaseModel)
 
 
+def _decoded(content: bytes) -> str:
+    if content.isascii() and b"\0" not in content:
+        return content.decode().replace("\r\n", "\n").replace("\r", "\n")
+    from resources.intake import decode_text  # it brings pandas, which `fleetlife tree` can do without
+
+    return decode_text(content)
+
+
 def read_toml(path: Path, model: type[Model]) -> Model:
     try:
-        text = decode_text(path.read_bytes())
+        text = _decoded(path.read_bytes())
         return model.model_validate(tomllib.loads(text))
     except ValidationError as error:
-        raise SettingsError("\n".join(_explain(path, text, model, dict(each)) for each in error.errors())) from None
+        raise SettingsError("\n".join(_explain(path, text, model, dict(fault)) for fault in error.errors())) from None
     except (OSError, ValueError) as error:
         raise SettingsError(f"{path}: {error}") from None
 
@@ -34,7 +41,7 @@ def _explain(path: Path, text: str, model: type[BaseModel], error: dict[str, Any
         cause = "unknown key; " + (f"did you mean {nearest[0]}?" if nearest else f"the keys are {', '.join(known)}")
     elif error["type"] != "value_error" and not isinstance(error["input"], dict):
         cause += f", not {error['input']!r}"
-    line = _line_of(text, keys)
+    line = line_of(text, keys)
     return f"{path}{f', line {line}' if line else ''}: {'.'.join(keys)}{': ' if keys else ''}{cause}"
 
 
@@ -48,7 +55,7 @@ def _known_keys(annotation: Any, keys: Sequence[str]) -> list[str]:
     return [key for inner in get_args(annotation) for key in _known_keys(inner, below)]
 
 
-def _line_of(text: str, keys: Sequence[str]) -> int | None:
+def line_of(text: str, keys: Sequence[str]) -> int | None:
     """tomllib keeps no positions, so follow the keys down the text."""
     code = re.sub(r"(?m)^\s*?#.*$", lambda comment: "\n" * comment[0].count("\n"), text)
     position = None
