@@ -180,8 +180,10 @@ class SimulatedLives:
         keys = ["part_number", "serial_number", "tail_number", "position"]
         stays = pd.DataFrame(self._stays, columns=[*keys, "start", "end", "failure_code"])
         stays = stays[stays["end"] >= situation.records_from]
-        for column, day in {"installed_at": "start", "removed_at": "end"}.items():
-            stays[column] = (FIRST_DAY + pd.to_timedelta(stays[day].replace(np.inf, np.nan), unit="D")).dt.floor("min")
+        for column, moment in {"installed_at": "start", "removed_at": "end"}.items():
+            stays[column] = (FIRST_DAY + pd.to_timedelta(stays[moment].replace(np.inf, np.nan), unit="D")).dt.floor(
+                "min"
+            )
         reported = stays["end"] + self.rng.exponential(situation.log_delay, len(stays))
         logged = stays["failure_code"].notna() & (stays["end"] >= situation.log_from) & (reported <= situation.days)
         tail, day = np.nonzero(self.flights[:, situation.records_from :])

@@ -153,7 +153,19 @@ class Description:
                         np.median(middles, axis=1),
                     )
                     counted = float(removals[members].sum())
-                    yield LawRow(drawn.name, name, law.family, law.unit, counted, shape, *shapes, scale, *scales)
+                    yield LawRow(
+                        drawn.name,
+                        name,
+                        law.family,
+                        law.unit,
+                        counted,
+                        shape,
+                        shapes[0],
+                        shapes[1],
+                        scale,
+                        scales[0],
+                        scales[1],
+                    )
 
     def _curve(self, kind: str, name: str, modes: Sequence[int], failed: Bools, members: Bools) -> Curve:
         clock, failed = self.clock[members], failed[members]

@@ -54,7 +54,7 @@ class Effect:
         if self.kind != RANGE:
             return f"{self.covariate} {self.level}".strip()
         ends = {"from": np.median(self.low), "before" if self.is_date else "below": np.median(self.high)}
-        words = [f"{word} {self._written(end)}" for word, end in ends.items() if np.isfinite(end)]
+        words = [f"{word} {self._written(float(end))}" for word, end in ends.items() if np.isfinite(end)]
         return f"{self.covariate} {' and '.join(words)}"
 
     def _written(self, value: float) -> str:
@@ -129,7 +129,7 @@ class Ordered:
             slope = Effect(self.name, SLOPE, EVIDENCE, "", ends[:1], ends[-1:], known.mean(), known.std())
             values = slope.values({self.name: self.numbers})[:, 0]
             values -= values @ expected / expected.sum()
-            yield Guess(slope, (values @ seen) ** 2 / max(2 * values**2 @ expected, 1e-9))
+            yield Guess(slope, float(values @ seen) ** 2 / max(float(2 * values**2 @ expected), 1e-9))
 
     def edge_evidence(self, effect: Effect, size: float, seen: Floats, expected: Floats) -> tuple[Floats, Floats]:
         """The log-likelihood of each edge as the range's low end, and as its high end, for an effect of this size."""

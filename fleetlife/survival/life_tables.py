@@ -54,7 +54,7 @@ def read_truths(table: pd.DataFrame, name: str) -> Bools:
 
 
 def _words(column: pd.Series) -> NDArray[Any]:
-    return np.where(column.isna(), None, column.astype(str).to_numpy(object))  # type: ignore[call-overload]
+    return column.astype(str).to_numpy(object, na_value=None)
 
 
 def read_covariate(table: pd.DataFrame, name: str, like: NDArray[Any] | None = None) -> NDArray[Any]:

@@ -127,7 +127,8 @@ class Likelihood:
 
     def _at(self, coefficients: Floats) -> tuple[list[Derivatives], list[Floats], Floats, Floats]:
         """Each law's derivatives and its shape at each exact failure; their total log hazard and each law's share."""
-        at, shapes, log_hazards = [], [], []
+        shapes: list[Floats] = []
+        at, log_hazards = [], []
         for design, block in zip(self.designs, self.blocks, strict=True):
             at.append(design.family.derivatives(design.matrix @ coefficients[block]))
             shapes.append(design.shapes @ coefficients[block])
@@ -143,7 +144,7 @@ class Likelihood:
         intervals = self.observed.found_late.any()
         if intervals:
             # A fault found at an inspection adds log(1 - exp(-the hazard within its interval)).
-            within = sum(design.within_intervals(law) for design, law in zip(self.designs, at, strict=True))
+            within = np.sum([one.within_intervals(law) for one, law in zip(self.designs, at, strict=True)], axis=0)
             odds, growth = 1 / np.expm1(np.minimum(within, 500)), np.empty((len(within), self.size))
             value += np.log(-np.expm1(-within)).sum()
         for design, block, law, shape, share in zip(self.designs, self.blocks, at, shapes, shares, strict=True):

@@ -51,7 +51,7 @@ class Levels:
         return cls(names, np.array([number.get(value, -1) for value in listed], dtype=int))
 
     def totals(self, values: Floats) -> Floats:
-        return np.bincount(self.index + 1, values, len(self.names) + 1)[1:]
+        return np.bincount(self.index + 1, values, len(self.names) + 1)[1:].astype(float)
 
 
 @dataclass(frozen=True, eq=False)

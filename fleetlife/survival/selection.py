@@ -181,7 +181,7 @@ def _factors(best: Candidate, name: str) -> tuple[Factors, float]:
     frailty, gain = fit_frailty(name, levels, observed.failed.astype(float), np.asarray(expected))
     means = frailty.mean_factors()
     as_if_known = frailty.seen @ np.log(means) - frailty.expected @ (means - 1)
-    return Factors(frailty, np.r_[means, 1][levels.index], _FRAILTY_COST + as_if_known - gain), gain
+    return Factors(frailty, np.r_[means, 1][levels.index], _FRAILTY_COST + float(as_if_known) - gain), gain
 
 
 def _with_factors(best: Candidate, name: str) -> Candidate:

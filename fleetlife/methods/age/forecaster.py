@@ -134,7 +134,7 @@ class AgeForecaster(PartForecaster):
     def _batch(self, parts: Parts, new: bool) -> Batch:
         known, ages = np.ones(len(parts), bool), {}
         for (unit, origin), older_by in self.older_by.items():
-            column = UNITS.index(unit)  # type: ignore[arg-type]
+            column = UNITS.index(unit)
             age = np.zeros(len(parts)) if new else parts.age[:, column] + older_by[parts.life]
             known &= np.isfinite(age + parts.ahead[:, column, -1])
             ages[unit, origin] = np.maximum(np.nan_to_num(age), 0)[:, None]
