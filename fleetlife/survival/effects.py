@@ -15,7 +15,8 @@ LEVEL, RANGE, SLOPE = "level", "range", "slope"
 # The gain in log-likelihood that one named effect must bring: about one chance in 300 where there is none. The best
 # of several must bring the log of their number more.
 EVIDENCE = 4.4
-_LOOKS_FOR_A_CUT, _LOOKS_FOR_A_WINDOW = 20, 400
+# A false cut by date touches most of the parts now installed, so a cut counts as more looks than it has.
+_LOOKS_FOR_A_CUT, _LOOKS_FOR_A_WINDOW = 100, 400
 _WINDOW_EDGES = 24
 _OUTLIER_WEIGHT = 2  # it has already bent the law towards itself, so it weighs more than it seems to
 FEW_LEVELS = 8
