@@ -95,3 +95,27 @@ def test_the_other_settings_examples_load(tmp_path, name, block):
 
 def test_every_asset_is_listed():
     assert not [each.name for each in [*report.upstream(), report] if f"`{each.name}`" not in page("running")]
+
+
+def test_every_message_under_troubleshooting_is_one_of_the_product():
+    packages = ("assets", "fleetlife", "pipelines", "resources", "sql")
+    files = [path for name in packages for ending in ("py", "sql") for path in (ROOT / name).rglob(f"*.{ending}")]
+    source = "".join(path.read_text(encoding="utf-8") for path in files)
+    messages = re.findall(r"(?m)^\| `(.+?)` \|", page("troubleshooting"))
+    assert len(messages) > 10
+    assert not [message for message in messages if message not in source]
+
+
+def test_every_link_leads_to_a_page_and_its_heading():
+    broken = []
+    for path in [*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")]:
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", path.read_text(encoding="utf-8")):
+            linked = path.parent / target if target else path
+            headings = (
+                re.findall(r"(?m)^#+ (.*)", linked.read_text(encoding="utf-8")) if anchor and linked.exists() else []
+            )
+            if not linked.exists() or (
+                anchor and anchor not in [re.sub(r"[^\w-]", "", h.lower().replace(" ", "-")) for h in headings]
+            ):
+                broken.append((path.name, target, anchor))
+    assert not broken

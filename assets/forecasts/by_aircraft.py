@@ -15,7 +15,7 @@ Result = TypeVar("Result")
 
 
 def registered_tails(fleet: Fleet) -> list[str]:
-    return fleet.store.column("SELECT DISTINCT tail_number FROM installations ORDER BY 1")
+    return fleet.store.column("SELECT tail_number FROM installations GROUP BY 1 ORDER BY folded('tail', tail_number)")
 
 
 def for_each_aircraft(

@@ -35,7 +35,7 @@ class PaceChanges:
 class ForecastOptions:
     particles: int = 1000
     horizon: int = LONGEST_HORIZON
-    history_flights: int = 400
+    history_flights: int = 2000
     seed: int = 0
     every_step_to: int = 0  # the longest flying plan of any aircraft, so that all share their steps
     coarse: bool = False

@@ -13,4 +13,4 @@ SELECT part_number, serial_number, life, coalesce(outcome = 'wear_out', false) A
     r.hours + if(s.hours IS NULL OR l.hours - r.hours BETWEEN 0 AND s.hours, greatest(l.hours - r.hours, 0), s.hours) AS hours,
     l.days
 FROM lives AS l LEFT JOIN last_read AS r USING (part_number, serial_number, life) LEFT JOIN seen AS s USING (part_number, serial_number, life)
-WHERE part_number IN (SELECT part_number FROM last_read) ORDER BY part_number, serial_number, life;
+WHERE part_number IN (SELECT part_number FROM last_read) ORDER BY upper(part_number), upper(serial_number), life;

@@ -2,7 +2,7 @@
 -- shares of the stay's flying and of its days.
 WITH numbered AS (
     SELECT part_number, serial_number, life, outcome,
-        row_number() OVER (PARTITION BY part_number ORDER BY serial_number, life) - 1 AS life_index
+        row_number() OVER (PARTITION BY part_number ORDER BY upper(serial_number), life) - 1 AS life_index
     FROM lives
 ), next_limits AS (
     SELECT part_number, serial_number, arg_min(l, (remaining > 0, coalesce(days_left, 1e9), remaining / interval, kind)) AS next,

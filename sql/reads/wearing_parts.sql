@@ -4,7 +4,7 @@ WITH limits AS (
         SELECT part_number, unit, min("interval") AS "interval" FROM part_limits GROUP BY ALL
     ) GROUP BY ALL
 ), numbered AS (
-    SELECT *, row_number() OVER (PARTITION BY part_number ORDER BY serial_number, life) - 1 AS life_index FROM lives
+    SELECT *, row_number() OVER (PARTITION BY part_number ORDER BY upper(serial_number), life) - 1 AS life_index FROM lives
 )
 SELECT part_number, serial_number, life_index, tail_number, 0.0 AS age_flights, 0.0 AS age_hours, 0.0 AS age_days,
     limits['flights'] AS flights, limits['hours'] AS hours, limits['days'] AS days

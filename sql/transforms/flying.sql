@@ -167,7 +167,7 @@ INSERT INTO aircraft BY NAME SELECT * EXCLUDE (busy, records_stop) FROM work.air
 
 -- The numbers that aircraft and flights have in the methods' arrays.
 CREATE OR REPLACE TABLE work.tail_order AS
-SELECT tail_number, row_number() OVER (ORDER BY tail_number) - 1 AS tail_index FROM aircraft;
+SELECT tail_number, row_number() OVER (ORDER BY folded('tail', tail_number)) - 1 AS tail_index FROM aircraft;
 
 CREATE OR REPLACE TABLE work.flight_order AS
 SELECT flight_id, row_number() OVER (ORDER BY started_at, flight_id) - 1 AS flight_index FROM recorded_flights;

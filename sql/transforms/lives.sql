@@ -48,4 +48,4 @@ SELECT part_number, serial_number, life, started_at, ended_at, outcome, failure_
             format('{:.0f} flights{} reach min_flights = {}', floor(judged_flights), since, min_flights),
             'min_flights is not applied as flights are unknown'
         ) END AS reason
-FROM classed ORDER BY part_number, serial_number, life;
+FROM classed ORDER BY upper(part_number), upper(serial_number), life;

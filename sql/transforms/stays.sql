@@ -1,8 +1,9 @@
 -- Installations matched with the removal log. Until lives.sql, `life` counts only the removals in that log.
 CREATE OR REPLACE TABLE work.listed_stays AS
 WITH numbered AS (
-    SELECT row_number() OVER (ORDER BY part_number, serial_number, installed_at, removed_at NULLS LAST, tail_number, position)
-        AS stay, *
+    SELECT row_number() OVER (
+        ORDER BY upper(part_number), upper(serial_number), installed_at, removed_at NULLS LAST, upper(tail_number), upper(position)
+    ) AS stay, *
     FROM work.register WHERE NOT backwards
 ), serials AS (
     -- A number sorts much faster than two names.

@@ -9,8 +9,8 @@ import pytest
 from assets.forecasts.parts import part_rul
 from assets.missions.types import mission_types
 from assets.models.life_models import life_models
-from benchmarks.real_missions import write_tracks
 from tests.support.fleets import REGISTER, run_in_memory, run_night, table, write
+from tests.support.tracks import write_tracks
 
 pytestmark = pytest.mark.slow
 
