@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from fleetlife.arrays import Bools, Floats, Ints
-from fleetlife.methods.precursors.evidence import span_chances, updated
+from fleetlife.methods.precursors.evidence import updated
 from fleetlife.methods.precursors.histories import Histories, Track
 from fleetlife.methods.precursors.timeline import DAY
 
@@ -16,7 +16,7 @@ _MOST_CANDIDATES, _MOMENTS_A_REMOVAL, _FEWEST_MOMENTS, _MOST_MOMENTS = 150_000, 
 _CLOSEST_SPACING_DAYS = 0.5
 _GOLDEN_RATIO = 0.6180339887498949
 _REMOVALS_AN_AGE_BAND, _MOST_AGE_BANDS = 12, 8
-_PENALTY = 4.0  # on each squared weight, in days of evidence
+_PENALTY = 4.0  # on each squared weight, in warnings
 _NEWTON_ROUNDS, _HALVINGS, _TOLERANCE = 40, 12, 2e-4
 
 
@@ -98,11 +98,7 @@ class Trials:
     terms: Floats  # (terms, moments, spans)
     prior: Floats  # (moments, spans + 1)
     possible: Floats
-    days: Floats
-
-    @classmethod
-    def of(cls, terms: Floats, hazard: Floats, moments: Moments, edges: Floats) -> Self:
-        return cls(terms, span_chances(hazard), moments.possible(edges), moments.days)
+    days: Floats  # how much each counts
 
     def __getitem__(self, rows: Bools) -> "Trials":
         return Trials(np.compress(rows, self.terms, axis=1), self.prior[rows], self.possible[rows], self.days[rows])

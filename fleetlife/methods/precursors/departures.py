@@ -165,8 +165,9 @@ def _reading_feed(name: str, level: Level, readings: pd.DataFrame) -> Feed:
     sign, row = np.nonzero(shown)
     first, last = series.at[series.starts], np.maximum.reduceat(series.at, series.starts)
     gaps = np.diff(series.at)[np.diff(series.place) == 0]
-    grace = max(DAY, round(_USUAL_GAPS_TO_STALE * np.median(gaps))) if len(gaps) else DAY
-    watch = Watch(level, places.astype(object), np.r_[first, 1], np.r_[last + grace, 0])
+    gap = float(np.median(gaps)) if len(gaps) else 0.0
+    grace = max(DAY, round(_USUAL_GAPS_TO_STALE * gap))
+    watch = Watch(level, places.astype(object), np.r_[first, 1], np.r_[last + grace, 0], gap / DAY)
     sightings = sign, series.place[row], series.at[row]
     feed = Feed(f"{level} {name}", level, places, signs, sightings, watch, (last - first) / DAY)
     feed.gradual = gradual

@@ -21,6 +21,7 @@ TERMS = ("silence", "sightings_due", "seen", "onset", "repeats", "seen_but_over"
 SHARED_TERMS = ("strongest", "deepest_silence")
 _SEEN, _SILENCE = TERMS.index("seen"), TERMS.index("silence")
 _MOST_ANNOUNCED = 0.98
+_FADING = 1.2  # after the usual pause, a run counts as three quarters over
 
 
 def span_edges(precursors: Sequence[Precursor]) -> Floats:
@@ -55,7 +56,8 @@ def _terms(precursor: Precursor, track: Track, stay: Ints, now: Ints, edges: Flo
         0
     ]
     seen, onset = np.log1p(odds / silent), np.log1p(onset_odds / silent)
-    over = watched & (track.days_since(stay, now) > precursor.pause_days)[:, None]
+    pauses = track.days_silent(stay, now)[:, None] / precursor.pause_days
+    over = watched * -np.expm1(-((_FADING * pauses) ** 2))
     repeats = np.sqrt(1 + np.maximum(log_sum - log_peak, 0)) - 1
     return [np.log(silent), due, seen, onset, repeats, over * seen, over * onset]
 

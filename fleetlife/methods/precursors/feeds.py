@@ -40,6 +40,7 @@ class Watch:
     places: pd.Index
     start: Ints
     end: Ints
+    gap_days: float = 0.0  # between readings
     is_log: bool = False  # a sign that its feed lacks has then not been seen; otherwise it has not been looked for
 
     def of(self, stays: Histories) -> tuple[Ints, Ints]:
@@ -105,12 +106,8 @@ class Feed:
         place, last_moment = np.where(applies, self.place_of(stays), -1), stays.end - ~stays.goes_on
         stay, found = between(self.axis[rows], place, stays.start + memory, last_moment)
         start, end = self.watch.of(stays)
-        return Track(
-            stay,
-            self.at[rows[found]],
-            np.maximum(start, stays.start),
-            np.where(applies, np.minimum(end, stays.end), -_NEVER),
-        )
+        start, end = np.maximum(start, stays.start), np.where(applies, np.minimum(end, stays.end), -_NEVER)
+        return Track(stay, self.at[rows[found]], start, end, self.watch.gap_days)
 
 
 @dataclass(frozen=True)

@@ -89,6 +89,7 @@ class Track:
     at: Ints
     watched_from: Ints
     watched_to: Ints
+    gap_days: float = 0.0  # between readings; 0 for events
 
     @cached_property
     def axis(self) -> Ints:
@@ -108,6 +109,11 @@ class Track:
 
     def watched(self, stay: Ints, at: Ints) -> Bools:
         return (self.watched_from[stay] <= at) & (at <= self.watched_to[stay])
+
+    def days_silent(self, stay: Ints, at: Ints) -> Floats:
+        """`days_since`, less the time since the last reading was due: nothing can be seen between readings."""
+        days = self.days_since(stay, at)
+        return np.floor(days / self.gap_days + 1e-6) * self.gap_days if self.gap_days else days
 
     def days_since(self, stay: Ints, at: Ints) -> Floats:
         """Since the stay's latest sighting by then; a very long time if it has none."""

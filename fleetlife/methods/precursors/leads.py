@@ -48,11 +48,20 @@ class LeadCounts:
     def __init__(self, track: Track, stays: Histories, window_days: float) -> None:
         start, end = np.maximum(track.watched_from, stays.logged_from), np.minimum(track.watched_to, stays.logged_to)
         track = track.only((start[track.stay] <= track.at) & (track.at <= end[track.stay]))
-        self._window, self._reach = window_days, reach_of(window_days)
+        self._window, self.reach = window_days, min(_REACH_IN_WINDOWS * window_days, LONGEST_REACH_DAYS)
         self._stay, self._failed = track.stay, np.flatnonzero(stays.failed)
         self._lead = np.where(stays.failed[track.stay], (stays.end[track.stay] - track.at) / DAY, np.inf)
         self._days = np.maximum(end - start, 0) / DAY
         self._nearest = ((stays.end - end) / DAY)[self._failed]
+        while self.reach < LONGEST_REACH_DAYS and self._reaches_further():
+            self.reach = min(2 * self.reach, LONGEST_REACH_DAYS)
+
+    def _reaches_further(self) -> bool:
+        """A sign that lasts until the removal is found in the shortest window, however early it begins."""
+        every, outer = np.full(len(self._days), True), np.array([0.6, 1]) * self.reach
+        expected = self._background(every) * np.diff(self._days_within(outer, every))[0]
+        seen = ((outer[0] < self._lead) & (self._lead <= outer[1])).sum()
+        return bool(seen > 1.5 * expected + 3 * np.sqrt(expected) + 2)
 
     def _days_within(self, leads: Floats, wanted: Bools) -> Floats:
         rows = wanted[self._failed]
@@ -60,13 +69,13 @@ class LeadCounts:
 
     def _background(self, wanted: Bools) -> float:
         """Away from removals. Short lives have little such time, so a nearer limit is tried too."""
-        limits = np.array([self._window, self._reach], float)
+        limits = np.array([self._window, self.reach], float)
         counts = (self._lead[wanted[self._stay]] > limits[:, None]).sum(axis=1)
         return float(np.min((counts + 0.5) / (self._days[wanted].sum() - self._days_within(limits, wanted) + 1)))
 
     def _counts(self, wanted: Bools) -> tuple[Floats, Floats]:
-        counts = np.histogram(self._lead[wanted[self._stay] & (self._lead <= self._reach)], LEAD_DAYS)[0]
-        return counts, np.diff(self._days_within(np.minimum(LEAD_DAYS, self._reach), wanted))
+        counts = np.histogram(self._lead[wanted[self._stay] & (self._lead <= self.reach)], LEAD_DAYS)[0]
+        return counts, np.diff(self._days_within(np.minimum(LEAD_DAYS, self.reach), wanted))
 
     def leads(self, wanted: Bools) -> Leads:
         """From those stays. The smoothing is that with which each half of them best foretells the other."""
@@ -89,10 +98,6 @@ class LeadCounts:
 
         rate = excess_rate(max(_SMOOTHERS, key=score), *np.sum(halves, axis=0))
         return Leads(np.cumulative_sum(rate * np.diff(LEAD_DAYS), include_initial=True), background)
-
-
-def reach_of(window_days: float) -> float:
-    return min(_REACH_IN_WINDOWS * window_days, LONGEST_REACH_DAYS)
 
 
 def usual_pause(track: Track, stays: Histories, window_days: float) -> float:
@@ -133,7 +138,13 @@ class Precursor:
 
 
 def describe_precursor(
-    suspect: Suspect, track: Track, stays: Histories, pause_days: float, sightings: Leads, onsets: Leads
+    suspect: Suspect,
+    track: Track,
+    stays: Histories,
+    reach_days: float,
+    pause_days: float,
+    sightings: Leads,
+    onsets: Leads,
 ) -> Precursor:
     shares = [leads.within(_ROUND_DAYS) >= _SHARE_IN_WINDOW * leads.excess[-1] for leads in (sightings, onsets)]
     window = int(_ROUND_DAYS[np.argmax(np.all(shares, axis=0))])
@@ -149,7 +160,7 @@ def describe_precursor(
         suspect.sign.name,
         suspect.sign.source,
         suspect.position,
-        reach_of(suspect.window_days),
+        reach_days,
         pause_days,
         sightings,
         onsets,

@@ -16,7 +16,7 @@ from fleetlife.methods.precursors.leads import LeadCounts, Precursor, describe_p
 from fleetlife.methods.precursors.screening import FEWEST_REMOVALS, Suspect, screen
 from fleetlife.methods.precursors.timeline import DAY
 
-_RECIPE = 1  # raise it when a kept fit would come out differently
+_RECIPE = 2  # raise it when a kept fit would come out differently
 _FOLDS = 4
 _WEEK = 7 * DAY
 _LEAST_LEAD_IN_STANDARD_ERRORS = 1.5
@@ -28,7 +28,7 @@ _MOMENTS_AT_ONCE = 4000
 class HeldOutScores:
     """Beside those of age alone."""
 
-    log_gain: float  # summed over the days forecast
+    log_gain: float  # summed over the forecasts
     standard_error: float  # of that, over lives
     brier: Floats  # at `HORIZON_DAYS`
     brier_by_age: Floats
@@ -128,7 +128,16 @@ class Study:
         signs = [(one.feed, one.sign, one.position, one.window_days) for one in self.suspects]
         seen = [array for one in self.tracks for array in (one.stay, one.at, one.watched_from, one.watched_to)]
         lives = np.diff(stays.life) > 0, stays.start, stays.end, stays.logged_from, stays.logged_to
-        return [_RECIPE, signs, *seen, *lives, stays.failed, stays.wore_out, stays.days_at_start]
+        return [
+            _RECIPE,
+            signs,
+            [one.gap_days for one in self.tracks],
+            *seen,
+            *lives,
+            stays.failed,
+            stays.wore_out,
+            stays.days_at_start,
+        ]
 
     def _folds(self) -> Ints:
         """For each stay. A life lies in one fold, and the removals are dealt evenly."""
@@ -145,7 +154,7 @@ class Study:
             leads = [
                 (sightings.leads(fold != left_out), onsets.leads(fold != left_out)) for left_out in range(_FOLDS + 1)
             ]
-            whole = describe_precursor(suspect, track, stays, pause, *leads[-1])
+            whole = describe_precursor(suspect, track, stays, max(sightings.reach, onsets.reach), pause, *leads[-1])
             learnt.append([replace(whole, sightings=every, onsets=first) for every, first in leads])
         return [list(precursors) for precursors in zip(*learnt, strict=True)]
 
@@ -164,7 +173,10 @@ class Study:
         terms = np.empty((len(by_fold[0]), len(moments.at), len(edges) - 1), np.float32)
         for rows, found in zip(held_out, by_fold, strict=True):
             terms[:, rows] = found
-        trials = Trials.of(terms, rates.ahead(stays.age_days(moments.stay, moments.at), edges), moments, edges)
+        hazard = rates.ahead(stays.age_days(moments.stay, moments.at), edges)
+        # All the days from one warning to its removal are one piece of evidence.
+        lead_days = max([1, *(found.median_lead_days for found in precursors if found.caught)])
+        trials = Trials(terms, span_chances(hazard), moments.possible(edges), moments.days / lead_days)
         weights = trials.fit(np.zeros(len(terms)))
 
         chances = np.empty_like(trials.prior)
