@@ -14,11 +14,14 @@ from assets.forecasts.projections import feature_projections
 from assets.models.choices import method_choices
 from assets.stage import INBOX, run_through
 from assets.usage.ranking import cumulative_features
+from fleetlife.evaluation.scoring import LEVELS
 from fleetlife.methods.usage.usage_model import UsageModel
 from fleetlife.simulation import Scenario, simulate_fleet
+from fleetlife.survival.weibull import fit_weibull
 from resources.settings import Settings
 from tests.support.fleets import REGISTER, REMOVALS, run_in_memory, write
 from tests.support.simulated import (
+    QUANTILES,
     expected_scores,
     fleet_in_memory,
     map_of,
@@ -72,10 +75,24 @@ def neat():
         yield fleet
 
 
+def by_a_plain_weibull(store):
+    """Flights left by one Weibull law of hours, which knows nothing of each aircraft."""
+    lives = store.frame("SELECT hours, outcome = 'wear_out' AS failed, hours_before FROM lives")
+    law = fit_weibull(lives["hours"], lives["failed"], lives["hours_before"])
+    parts = store.frame(
+        "SELECT serial_number, age_hours, hours_per_flight FROM part_rul JOIN aircraft USING (tail_number)"
+    )
+    age = parts[["age_hours"]].to_numpy()
+    hours = law.scale * ((age / law.scale) ** law.shape - np.log1p(-LEVELS)) ** (1 / law.shape) - age
+    flights = pd.DataFrame(np.ceil(hours / parts[["hours_per_flight"]].to_numpy()), columns=QUANTILES)
+    return flights.assign(method="weibull", serial_number=parts["serial_number"])
+
+
 def test_usage_comes_close_to_the_true_model_and_the_literal_paper_does_not(neat):
-    loss = expected_scores(quantiles_beside_the_truth(neat, simulate()))["loss"]
+    weibull = by_a_plain_weibull(neat.store).merge(simulate().truth[["serial_number", "possible_flights_left"]])
+    loss = expected_scores(pd.concat([quantiles_beside_the_truth(neat, simulate()), weibull]))["loss"]
     assert loss["fleetlife"] < 1.2 * loss["true model"]
-    assert loss["fleetlife"] < 0.6 * loss["paper"]
+    assert loss["fleetlife"] < 0.6 * min(loss["weibull"], loss["paper"])
     # The life model learns each aircraft's rate, so age is only beaten on the loss that can be avoided at all.
     avoidable = loss - loss["true model"]
     assert avoidable["fleetlife"] < 0.6 * avoidable["age"]
