@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from fleetlife.methods.adaptive.notebook import AdaptiveLifeModel as AdaptiveLifeModel
     from fleetlife.methods.damage_bands.notebook import DamageBandLifeModel as DamageBandLifeModel
     from fleetlife.methods.learned.notebook import LearnedLifeModel as LearnedLifeModel
+    from fleetlife.methods.precursors.notebook import PrecursorModel as PrecursorModel
     from fleetlife.methods.trend.notebook import TrendLifeModel as TrendLifeModel
     from fleetlife.methods.usage.usage_model import UsageModel as UsageModel
     from fleetlife.methods.vibration.notebook import VibrationLifeModel as VibrationLifeModel
@@ -28,6 +29,7 @@ _HOMES = {
     "Gate": "trees.gates",
     "LearnedLifeModel": "methods.learned.notebook",
     "LifeModel": "survival.life_model",
+    "PrecursorModel": "methods.precursors.notebook",
     "SystemModel": "forecasting.system_model",
     "TrendLifeModel": "methods.trend.notebook",
     "UsageModel": "methods.usage.usage_model",

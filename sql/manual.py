@@ -2,6 +2,7 @@
 
 import duckdb
 
+from fleetlife.methods import registry  # noqa: F401  (each method adds its own flags)
 from fleetlife.status import MEANINGS
 from sql.catalog import relations
 
