@@ -19,7 +19,7 @@ from fleetlife.flying.missions import (
 from resources.fleet import Fleet
 from resources.store import Store
 from resources.store.history import load_profiles
-from resources.store.models import FitCache, fingerprint, save_models
+from resources.store.models import FitCache, fingerprint, load_models, save_models
 
 _UNUSUAL_DISTANCE = 1.5  # times the distance within which 99% of the training flights lie
 
@@ -64,12 +64,20 @@ def _store_types(store: Store, mission_map: MissionMap, profiles: Floats) -> Non
     store.transform("missions")
 
 
+def _another_map_is_pinned(fleet: Fleet) -> bool:
+    """Pinning the map that is in use changes no result."""
+    if fleet.pinned_map is None:
+        return False
+    in_use = load_models(fleet.store, MissionMap).values()
+    return not any(np.array_equal(used.weights, fleet.pinned_map.weights) for used in in_use)
+
+
 @stage(
     "missions",
     after=[flights],
     tables=["mission_types", "mission_map", "flight_missions", "map_tuning"],
     checks=["missions_are_on_the_map"],
-    outside=lambda fleet: fleet.pinned_map and fingerprint(fleet.pinned_map.weights),
+    outside=_another_map_is_pinned,
 )
 def mission_types(fleet: Fleet) -> Metadata:
     """A self-organising map of altitude profiles, each flight's type, and how often each type is flown."""

@@ -43,7 +43,10 @@ def _typed_compare(typing_context: Any, text: Any, at: Any, byte: Any) -> Any:
 
 
 def _typed_word_at(typing_context: Any, text: Any, at: Any) -> Any:
-    return numba.uint64(text, numba.uint64), lambda *given: _load(*given, ir.IntType(64))
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _load(context, builder, signature, arguments, ir.IntType(64))
+
+    return numba.uint64(text, numba.uint64), generate
 
 
 def _typed_count_bits(typing_context: Any, bits: Any) -> Any:

@@ -107,7 +107,7 @@ def correction_of_date(source: Source, start: datetime, line: int, *, only_fligh
     if _is_unset(start):
         if only_flight and len(starts := _named_starts(source)):
             source.warn(f"its clock was not set ({start:%Y-%m-%d}), so it takes its start from the file's name", line)
-            return starts[0].item() - start  # type: ignore[no-any-return]
+            return starts[0].item() - start
         fix = "if this is its only flight, put the start in the file's name, as in 2024-03-31_0930.csv"
         raise Unreadable(f"the flight from here is dated {start:%Y-%m-%d}, by a clock that was not set; {fix}", line)
     if named is None or _is_unset(named):

@@ -1,7 +1,7 @@
 """A recorder's delimited text: a row a line, mostly numbers, and perhaps cut short."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -193,6 +193,7 @@ def read_recorder_text(source: Source) -> RecorderTable | None:
     _, (*preamble, header_text), body, delimiter = found
     line = len(preamble) + 1
     above = [[text] if delimiter == SPACES else split(text, delimiter) for text in preamble]
+    next_rows: Iterable[list[str]]
     if delimiter == SPACES:
         rows = spaced_rows([header_text, *data[body:].decode().splitlines()], lambda row: header_score(source, row))
         header, next_rows = rows[0], rows[1:]

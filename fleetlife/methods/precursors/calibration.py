@@ -73,7 +73,11 @@ class Moments:
         stay, days_left = stay[days_left < days[stay]], days_left[days_left < days[stay]]
         at = stays.logged_to[stay] - np.ceil(days_left * DAY).astype(np.int64)
         after_sightings = [1 / (1 + track.days_since(stay, at)) ** 1.5 for track in tracks]
-        interests = stays.failed[stay] / (2 + days_left) ** 1.5, sum(map(_shares, after_sightings)), np.ones(len(at))
+        interests = (
+            stays.failed[stay] / (2 + days_left) ** 1.5,
+            np.sum([*map(_shares, after_sightings)], axis=0),
+            np.ones(len(at)),
+        )
         wanted = np.clip(_MOMENTS_A_REMOVAL * stays.failed.sum(), _FEWEST_MOMENTS, _MOST_MOMENTS)
         chance = np.minimum(wanted * np.mean([_shares(interest) for interest in interests], axis=0), 1)
         drawn = np.diff(np.floor(np.cumsum(chance)), prepend=0) > 0

@@ -179,7 +179,8 @@ def gather_feeds(events: pd.DataFrame, readings: pd.DataFrame, as_of: int, fewes
 
     The place of a part's own reading is its serial and life. That of an aircraft's, with no part number, is its tail.
     """
-    shared, own = list(event_feeds(events, fewest)), defaultdict(list)
+    shared = list(event_feeds(events, fewest))
+    own: defaultdict[str, list[Feed]] = defaultdict(list)
     for (part_number, indicator), rows in readings.groupby(["part_number", "indicator"]):
         feed = _reading_feed(indicator, "life" if part_number else "tail", rows)
         (own[part_number] if part_number else shared).append(feed)

@@ -86,7 +86,8 @@ def screen(feeds: Mapping[str, Feed], stays: Histories) -> list[Suspect]:
     positions: list[str | None] = [None]
     if len(set(stays.position)) > 1:
         positions += sorted(position for position, count in counts.items() if count >= FEWEST_REMOVALS)
-    suspects, tried = [], 0
+    suspects: list[Suspect] = []
+    tried = 0
     for feed in (feed for feed in feeds.values() if len(feed.at)):
         wanted = positions if feed.level == "tail" else positions[:1]
         suspects += _suspects(feed, removed, wanted)

@@ -189,5 +189,5 @@ def lives_of(
     lives, felt = as_felt(table, stays, flights, sides, groups=groups)
     unrecorded = lives.unrecorded_hours.sum(axis=1)
     counts = lives.recorded.sum(axis=1) + unrecorded / felt.hours.mean()
-    age = np.column_stack([counts, lives.recorded @ felt.hours + unrecorded, lives.days])
+    age = np.column_stack([counts, lives.recorded @ felt.hours + unrecorded, np.asarray(lives.days)])
     return replace(lives, age=age, wear_out=lives.wear_out & (counts >= min_flights)), felt

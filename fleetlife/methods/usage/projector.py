@@ -39,7 +39,8 @@ class IncrementPools:
 
 def _repair_errors(terms: Terms, weights: Floats, increments: Floats, flights: Flights) -> list[tuple[Ints, Floats]]:
     """For each repair that touches the terms: its flights, and the error (flights, columns) that it may leave."""
-    names, errors = terms.names(flights), []
+    names = terms.names(flights)
+    errors: list[tuple[Ints, Floats]] = []
     for repair in flights.repairs:
         degrees = np.array([max(degree(measure), 1) * (signal == repair.signal) for signal, measure in names])
         if degrees.any():
@@ -76,7 +77,7 @@ class Projector:
             doubt = np.sqrt(self.repair_variance(flown)[0]) / (np.abs(self.increments[latest]).sum(axis=0) + 1e-300)
         return pace.growth(outlook, column, doubt)
 
-    def repair_variance(self, flown: Floats) -> Floats:
+    def repair_variance(self, flown: Floats | Ints) -> Floats:
         """What faulty sensors leave unknown of each column's sum, for each row of `flown`, (rows, flights)."""
         variance = np.zeros((flown.shape[0], self.increments.shape[1]))
         for flights, error in self._errors:
