@@ -12,7 +12,6 @@ from fleetlife.planning.economics import PERIODS, credibly_worse_than_new, savin
 from fleetlife.planning.replacements import smallest_replacement
 from fleetlife.planning.window import Window
 
-_LEAST_SAVING = 0.02  # of the planned price: less is not worth a planner's time
 _UNLIKELY = 0.5  # a part with less chance than this of reaching the next visit does not wait for it
 
 
@@ -81,17 +80,14 @@ class Adviser:
         """In a tree, one replacement can make another needless, so the best is taken first."""
         # The limit takes such a part off within the window, so its curve overstates what is left to save.
         candidates = self.candidates & (self.request.days_to_limit > self.window.end)
-        least = _LEAST_SAVING * self.request.planned_cost
         alone = np.flatnonzero(candidates & ~self.window.in_a_tree)
         savings = {
-            place: saving
-            for place, saving in zip(alone.tolist(), self.saving(alone), strict=True)
-            if saving > least[place]
+            place: saving for place, saving in zip(alone.tolist(), self.saving(alone), strict=True) if saving > 0
         }
         in_trees = np.flatnonzero(candidates & self.window.in_a_tree).tolist()
         while in_trees:
             saving, best = max((self._saving_in_tree(place, savings), -place) for place in in_trees)
-            if saving <= least[-best]:
+            if saving <= 0:
                 break
             savings[-best] = saving
             in_trees.remove(-best)

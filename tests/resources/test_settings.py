@@ -14,7 +14,7 @@ from tests.support.fleets import write
         ("[forcast]\nparticles = 500", "line 1: forcast: unknown key; did you mean forecast"),
         (
             '# method = "age"\n[parts."A.1"]\n\nmethod = "magic"',
-            "line 4: parts.A.1.method: Input should be 'auto', 'age', 'usage', 'trend', 'vibration', 'damage_bands', "
+            "line 4: parts.A.1.method: Input should be 'auto', 'age', 'usage', 'vibration', 'damage_bands', 'trend', "
             "'learned' or 'adaptive', not 'magic'",
         ),
         ("[parts.A]\nmin_flights = 1\n[parts.B]\nmin_flights = -1", "line 4: parts.B.min_flights"),
