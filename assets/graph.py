@@ -13,12 +13,10 @@ import sql
 from assets.catalog import EVERY_TAIL, Catalog
 from assets.running import BY_MONTH, check_name, is_blocking, run_stage
 from assets.stage import INBOX, Stage
-from resources.fleet import Fleet
 from resources.outputs.warehouse import WAREHOUSE
 from sql.catalog import relations
 
 _YEARS_BEFORE_A_FIRST_RUN = 5
-_WITHOUT_FORECAST = "SELECT tail_number FROM installations EXCEPT SELECT tail_number FROM system_rul"
 
 
 def months(folder: Path) -> dg.MonthlyPartitionsDefinition:
@@ -33,19 +31,14 @@ def months(folder: Path) -> dg.MonthlyPartitionsDefinition:
     return dg.MonthlyPartitionsDefinition(start_date=start.replace(day=1).isoformat(), end_offset=1)
 
 
-def _chosen(
-    context: dg.AssetExecutionContext, fleet: Fleet, stage: Stage
-) -> set[str] | tuple[datetime, datetime] | None:
+def _chosen(context: dg.AssetExecutionContext, stage: Stage) -> set[str] | tuple[datetime, datetime] | None:
     """The tails or the span of months that the run was asked for; None for all."""
     if not (context.has_partition_key or context.has_partition_key_range):
         return None
     if stage.name == BY_MONTH:
         window = context.partition_time_window
         return window.start.replace(tzinfo=None), window.end.replace(tzinfo=None)
-    if EVERY_TAIL in context.partition_keys:
-        return None
-    # A backfill may itself have read an aircraft's first records.
-    return {*context.partition_keys, *fleet.store.column(_WITHOUT_FORECAST)}
+    return None if EVERY_TAIL in context.partition_keys else set(context.partition_keys)
 
 
 def _table_metadata(stage: Stage) -> dict[str, Any]:
@@ -99,7 +92,7 @@ class Graph(Catalog):
         )
         def step(context: dg.AssetExecutionContext) -> Iterator[dg.MaterializeResult]:
             fleet = context.resources.fleet
-            outcome = run_stage(fleet, stage, _chosen(context, fleet, stage) if partitions else None)
+            outcome = run_stage(fleet, stage, _chosen(context, stage) if partitions else None)
             yield self.result(context, outcome)
             outcome.stop_if_blocked()
 

@@ -20,7 +20,11 @@ from resources.store.models import load_models
 from resources.store.part_readings import load_readings
 from resources.store.records import StoreRecords, load_fitted
 
-_KEYS = ["part_number", "serial_number", "life", "method", "indicator"]
+_NO_EPISODES = """
+CREATE OR REPLACE TABLE work.episodes (
+    part_number VARCHAR, serial_number VARCHAR, life INTEGER, method VARCHAR, indicator VARCHAR, level VARCHAR,
+    raised_at TIMESTAMP, cleared_at TIMESTAMP, peak_index DOUBLE, evidence VARCHAR
+)"""
 
 
 def health_rows(
@@ -56,10 +60,7 @@ def health_rows(
 def health_history(fleet: Fleet) -> Metadata:
     """Health by the chosen method for every life, and by any other that could be fitted for the lives that go on."""
     store, tables = fleet.store, defaultdict(list)
-    store.execute(
-        f"CREATE OR REPLACE TABLE work.episodes AS SELECT {', '.join(_KEYS)}, "
-        "level, raised_at, cleared_at, peak_index, evidence FROM alerts LIMIT 0"
-    )
+    store.execute(_NO_EPISODES)
     readings, choices, precursors = load_readings(fleet), load_models(store, MethodChoice), Precursors()
     forewarned = [part_number for part_number, choice in choices.items() if choice.among([precursors])]
     inputs = StoreRecords(fleet).inputs() if readings or forewarned else {}

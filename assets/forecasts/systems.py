@@ -15,15 +15,17 @@ from resources.fleet import Fleet
 _TABLES = ("system_rul", "system_risk", "system_events", "system_gates", "system_cut_sets")
 
 
-def _forget_other_runs(fleet: Fleet) -> None:
-    """One tail may be materialised alone, but not beside others that rest on earlier parts or trees."""
+def _inputs(fleet: Fleet) -> str:
+    parts_turn = fleet.store.value("SELECT turn FROM work.finished WHERE stage = ?", [part_rul.name])
+    return f"{parts_turn} {fleet.trees_fingerprint}"
+
+
+def _still_good(fleet: Fleet) -> list[str]:
+    """The tails whose systems rest on today's parts and trees."""
     store = fleet.store
-    parts_turn = store.value("SELECT turn FROM work.finished WHERE stage = ?", [part_rul.name])
-    inputs = f"{parts_turn} {fleet.trees_fingerprint}"
     store.execute("CREATE TABLE IF NOT EXISTS work.system_inputs (inputs VARCHAR)")
-    if store.column("FROM work.system_inputs") != [inputs]:
-        store.empty(*_TABLES)
-        store.execute("CREATE OR REPLACE TABLE work.system_inputs AS SELECT ? AS inputs", [inputs])
+    fresh = store.column("FROM work.system_inputs") == [_inputs(fleet)]
+    return store.column("SELECT DISTINCT tail_number FROM system_rul") if fresh else []
 
 
 @stage(
@@ -49,11 +51,13 @@ def system_rul(fleet: Fleet, tails: Collection[str] | None = None) -> Metadata:
             systems.append({name: table.assign(**keys) for name, table in tables.items()})
         return systems
 
-    chosen = [tail for tail in registered_tails(fleet) if tails is None or tail in tails]
+    # Some tails may be materialised alone, but none is left behind on earlier parts or trees.
+    kept = [] if tails is None else [tail for tail in _still_good(fleet) if tail not in tails]
+    chosen = [tail for tail in registered_tails(fleet) if tail not in kept]
     results = [tables for found in for_each_aircraft(fleet, "forecasting aircraft", rows, chosen) for tables in found]
     with store.transaction():
-        _forget_other_runs(fleet)
         for table in _TABLES:
-            store.execute(f"DELETE FROM {table} WHERE tail_number IN (SELECT unnest(?::VARCHAR[]))", [chosen])
+            store.execute(f"DELETE FROM {table} WHERE tail_number NOT IN (SELECT unnest(?::VARCHAR[]))", [kept])
+        store.execute("CREATE OR REPLACE TABLE work.system_inputs AS SELECT ? AS inputs", [_inputs(fleet)])
         insert_tables(store, results)
     return {"aircraft": len(chosen)}

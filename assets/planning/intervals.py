@@ -6,6 +6,7 @@ import sql
 from assets.missions.sorties import planned_sorties
 from assets.models.life_models import life_models
 from assets.stage import Metadata, stage
+from assets.usage.sensors import sensor_checks
 from fleetlife.forecasting.parts import parts_of
 from fleetlife.history import UNITS
 from fleetlife.methods.age.method import Age
@@ -16,7 +17,7 @@ from resources.store.models import load_models
 from resources.store.records import StoreRecords
 
 
-@stage("planning", after=[life_models, planned_sorties], tables=["replacement_intervals"])
+@stage("planning", after=[life_models, planned_sorties, sensor_checks], tables=["replacement_intervals"])
 def replacement_intervals(fleet: Fleet) -> Metadata:
     """For each part number that wears out, the age of least cost at which to replace it."""
     wearing, rows = fleet.store.frame(sql.text("reads/wearing_parts")), []

@@ -136,7 +136,7 @@ def test_two_tails_rematerialised_at_once_both_get_the_edited_tree(copy):
         list(pool.map(run, instances))
     with open_fleet(copy) as fleet:
         tails = fleet.store.column("SELECT tail_number FROM system_rul WHERE system = 'pair' ORDER BY 1")
-    assert tails == ["T01", "T03"]
+    assert tails == ["T01", "T02", "T03"]  # and the third is not left on the old one
 
 
 @pytest.mark.parametrize("from_the_command_line", [False, True])

@@ -15,7 +15,7 @@ from tests.support.fleets import write
         (
             '# method = "age"\n[parts."A.1"]\n\nmethod = "magic"',
             "line 4: parts.A.1.method: Input should be 'auto', 'age', 'usage', 'vibration', 'damage_bands', 'trend', "
-            "'learned' or 'adaptive', not 'magic'",
+            "'adaptive', 'learned' or 'precursors', not 'magic'",
         ),
         ("[parts.A]\nmin_flights = 1\n[parts.B]\nmin_flights = -1", "line 4: parts.B.min_flights"),
         ("[parts.A]\nprior = { shap = 2, design_life_hours = 9 }", "did you mean shape"),

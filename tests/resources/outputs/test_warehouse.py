@@ -47,10 +47,10 @@ def test_a_copy_alone_holds_the_contract_with_every_column_described(ran, tmp_pa
     assert relations["comment"].notna().all()
     empty = {name for name in relations["table_name"] if table(tmp_path, f"FROM {name} LIMIT 1").empty}
     of_readings = {"readings", "test_signals", "signal_models", "condition_models", "method_scores", "health_history"}
-    of_backtests = {"backtest_scores", "backtest_forecasts", "backtest_projections"}
+    of_backtests = {"backtest_scores", "backtest_forecasts", "backtest_projections", "backtest_alerts"}
     of_troubles = {"data_issues", "alerts", "stale_tables", "run_warnings", "rogue_serials", "mission_changes"}
     of_sensors = {"sensor_faults", "repaired_features", "signal_pairs", "signal_units"}
-    of_settings = {"sortie_plan", "flight_measures", "part_limits", "part_signals"}
+    of_settings = {"sortie_plan", "flight_measures", "flight_amounts", "part_limits", "part_signals"}
     of_later_nights = {"audit", "track_record"}
     others = {"health_curves", "named_drivers", "wear_effects"}
     assert empty == of_readings | of_backtests | of_troubles | of_sensors | of_settings | of_later_nights | others
