@@ -47,7 +47,7 @@ class Trial:
     def of(cls, seed: int) -> "Trial":
         flown = simulate_fleet(SCENARIO, generator_for(seed, "flying"))
         shop = Maintenance(ACTUATOR, ("STAB1", "STAB2"), SCENARIO, generator_for(seed, "shop"))
-        shop.run(*(each[:HISTORY_DAYS] for each in (flown.flies, flown.hours, flown.wear[ACTUATOR])))
+        shop.run(*(daily[:HISTORY_DAYS] for daily in (flown.flies, flown.hours, flown.wear[ACTUATOR])))
         return cls(flown, shop)
 
     @property
@@ -62,9 +62,9 @@ class Trial:
         shop, wasted = copy.deepcopy(self.start), []
         for day in range(HISTORY_DAYS, SCENARIO.days):
             scrapped = [shop.replace(slot, day - 1) for slot in list(policy(shop, day - 1))]
-            wasted += [1 - each.wear / each.threshold for each in scrapped]
+            wasted += [1 - part.wear / part.threshold for part in scrapped]
             self.fly(shop, day, day)
-        codes = [each["failure_code"] for each in shop.removals[len(self.start.removals) :]]
+        codes = [removal["failure_code"] for removal in shop.removals[len(self.start.removals) :]]
         parts = len(codes) + len(wasted)
         return {"groundings": len(codes), "by wear": codes.count("WEAR"), "parts": parts, "wasted": sum(wasted)}
 
@@ -86,11 +86,11 @@ class Trial:
         """The deepest draw on the shelf in one possible future: other thresholds, and the days in another order."""
         shop, law = copy.deepcopy(self.start), threshold_law(SCENARIO)
         shop.rng = rng
-        for serial in [*(each for each, _ in shop.fitted.values()), *shop.shelf]:
+        for serial in [*(fitted for fitted, _ in shop.fitted.values()), *shop.shelf]:
             serial.threshold = law.isf(law.sf(serial.wear) * rng.random())
         for day in range(HISTORY_DAYS, HISTORY_DAYS + days):
             self.fly(shop, day, rng.integers(SCENARIO.days))
-        removed = np.array([each["removed"] for each in shop.removals])
+        removed = np.array([removal["removed"] for removal in shop.removals])
         in_repair = [((removed <= day) & (removed > day - TURNAROUND_DAYS)).sum() for day in range(SCENARIO.days)]
         return max(in_repair[HISTORY_DAYS - 1 : HISTORY_DAYS + days]) - in_repair[HISTORY_DAYS - 1]
 

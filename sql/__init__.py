@@ -17,7 +17,7 @@ def query(name: str) -> str:
 
 def names(folder: str) -> list[str]:
     """The files of a folder, in order, as `text` takes them."""
-    found = (each.name for each in files(__name__).joinpath(folder).iterdir())
+    found = (file.name for file in files(__name__).joinpath(folder).iterdir())
     return sorted(f"{folder}/{name.removesuffix('.sql')}" for name in found if name.endswith(".sql"))
 
 

@@ -70,9 +70,9 @@ def test_the_template_is_valid_with_every_line_switched_on(tmp_path):
 def test_every_setting_is_documented():
     text = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "docs").glob("*.md"))
     sections = [
-        each.annotation
-        for each in [*Settings.model_fields.values(), *PartSettings.model_fields.values()]
-        if isinstance(each.get_default(call_default_factory=True), BaseModel)
+        field.annotation
+        for field in [*Settings.model_fields.values(), *PartSettings.model_fields.values()]
+        if isinstance(field.get_default(call_default_factory=True), BaseModel)
     ]
     keys = {
         key
@@ -94,7 +94,7 @@ def test_the_other_settings_examples_load(tmp_path, name, block):
 
 
 def test_every_asset_is_listed():
-    assert not [each.name for each in [*report.upstream(), report] if f"`{each.name}`" not in page("running")]
+    assert not [stage.name for stage in [*report.upstream(), report] if f"`{stage.name}`" not in page("running")]
 
 
 def test_every_message_under_troubleshooting_is_one_of_the_product():

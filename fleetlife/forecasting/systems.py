@@ -28,14 +28,14 @@ def aircraft_tree(systems: Mapping[str, FaultTree], positions: Sequence[str]) ->
     gates = {
         f"\n{system}\n{name}": Gate(
             gate.at_least,
-            tuple(f"\n{system}\n{each}" if each in tree.gates else each for each in gate.inputs),
+            tuple(f"\n{system}\n{name}" if name in tree.gates else name for name in gate.inputs),
             gate.kind,
         )
         for system, tree in systems.items()
         for name, gate in tree.gates.items()
     }
     tops = [f"\n{system}\n{tree.top}" for system, tree in systems.items()]
-    top = Gate.any_of(*tops, *(each for each in positions if each not in covered))
+    top = Gate.any_of(*tops, *(position for position in positions if position not in covered))
     laws = {event: law for tree in systems.values() for event, law in tree.laws.items()}
     return FaultTree("\n", gates | {"\n": top}, laws)
 
@@ -44,7 +44,10 @@ def chances_of_failure(tree: FaultTree, survival: Mapping[str, Floats]) -> dict[
     """For every event, with one row or with as many as the most. An event left out counts as never failing."""
     paths, steps = max(survival[event].shape for event in tree.events if event in survival)
     given = {event: survival.get(event, np.ones((1, steps))) for event in tree.events}
-    return {event: 1 - (each if len(each) == 1 else with_paths(each, paths)) for event, each in given.items()}
+    return {
+        event: 1 - (survival if len(survival) == 1 else with_paths(survival, paths))
+        for event, survival in given.items()
+    }
 
 
 def system_risk(tree: FaultTree, failed: Mapping[str, Floats]) -> Floats:
@@ -60,7 +63,7 @@ def forecast_system(tree: FaultTree, survival: Mapping[str, Floats]) -> SystemFo
     failed = chances_of_failure(tree, survival)
     risk = system_risk(tree, failed)
     step = int(np.argmax(risk >= min(0.5, risk.max())))
-    then = {event: each[:, step] for event, each in failed.items()}
+    then = {event: risk[:, step] for event, risk in failed.items()}
     importance = tree.importance(then)
     known = (event for event in tree.events if event in survival)
     driver = max(known, key=lambda event: (np.round(importance[event].criticality, 12), then[event].mean()))

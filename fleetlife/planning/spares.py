@@ -1,6 +1,8 @@
 """Removals to come, counting replacements that fail in turn, and the spares that they need."""
 
+import importlib
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy
@@ -124,3 +126,10 @@ def spares_needed(
     moments = moments[:, : np.count_nonzero(moments <= ticks(ends)[-1] + 1, axis=1).max()]
     out = np.cumulative_sum(2 * (moments & 1) - 1, axis=1, include_initial=True)
     return np.take_along_axis(np.maximum.accumulate(out, axis=1), removals_by(moments, ticks(ends) + 1), axis=1)
+
+
+def __getattr__(name: str) -> Any:
+    """0.1.0 had `removal_days` here."""
+    if name == "removal_days":
+        return importlib.import_module("fleetlife.released.planning").removal_days
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -91,6 +91,6 @@ def tested_actuator(flights: pd.DataFrame, rng: np.random.Generator) -> Tables:
     rows, flown = _after_each(register.iloc[0], flights)
     rows, flown = rows[::3], flown[::3]
     [run] = runs_to_failure(1, rng)
-    faults = np.column_stack([np.interp(0.85 * run.life_hours * flown, run.hours, each) for each in run.faults.T])
+    faults = np.column_stack([np.interp(0.85 * run.life_hours * flown, run.hours, fault) for fault in run.faults.T])
     samples = pd.DataFrame(actuator.recorded_signals(faults, rng).round(3), index=rows.index).add_prefix("s")
     return {"registers": register, "test_signals": pd.concat([rows, samples], axis=1)}

@@ -65,13 +65,13 @@ class Population:
 
     def hazard(self, modes: Sequence[Mode], ages: Floats) -> Floats:
         """(draws, ages): minus the log of the share that lasts beyond each age."""
-        each = sum(
+        by_subject = sum(
             mode.cumulative(self.subjects, [ages[None] * self.per_age[law.unit] for law in mode.laws]) for mode in modes
         )
-        least = np.min(each, axis=0)
+        least = np.min(by_subject, axis=0)
         if len(self.weights) == 1:
             return least
-        lost = np.tensordot(self.weights, np.expm1(least - each), axes=1)
+        lost = np.tensordot(self.weights, np.expm1(least - by_subject), axes=1)
         return least - np.log1p(np.maximum(lost, 1e-15 - 1))
 
 

@@ -43,7 +43,7 @@ def as_workbook(tables: Mapping[str, Table]) -> bytes:
 
     with xlsxwriter.Workbook(content := io.BytesIO(), {"in_memory": True}) as workbook:
         bold, day, text = (
-            workbook.add_format(each) for each in ({"bold": True}, {"num_format": "yyyy-mm-dd"}, {"num_format": "@"})
+            workbook.add_format(style) for style in ({"bold": True}, {"num_format": "yyyy-mm-dd"}, {"num_format": "@"})
         )
         for name, (header, *rows) in tables.items():
             sheet = workbook.add_worksheet(name)

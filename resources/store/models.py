@@ -24,12 +24,12 @@ def _plain(value: Any) -> Any:
 
 def _restore(kind: Any, value: Any) -> Any:
     """Dataclasses may stand alone, in a tuple, or beside None."""
-    nested = next((each for each in (kind, *get_args(kind)) if dataclasses.is_dataclass(each)), None)
+    nested = next((option for option in (kind, *get_args(kind)) if dataclasses.is_dataclass(option)), None)
     if isinstance(value, list):
-        return tuple(_restore(nested, each) for each in value)
+        return tuple(_restore(nested, element) for element in value)
     if isinstance(nested, type) and value is not None:
         hints = get_type_hints(nested)
-        return nested(**{name: _restore(hints[name], each) for name, each in value.items()})
+        return nested(**{name: _restore(hints[name], stored) for name, stored in value.items()})
     return np.array(value["array"]) if isinstance(value, dict) else value
 
 
@@ -60,8 +60,10 @@ def load_models(store: Store, kind: type[Model], of: str = "") -> dict[str, Mode
 
 def fingerprint(*inputs: Any) -> str:
     digest = xxhash.xxh3_128(_FITTING_VERSION.encode())
-    for each in inputs:
-        digest.update(np.ascontiguousarray(each).ravel().data if isinstance(each, np.ndarray) else repr(each).encode())
+    for given in inputs:
+        digest.update(
+            np.ascontiguousarray(given).ravel().data if isinstance(given, np.ndarray) else repr(given).encode()
+        )
         digest.update(b"\0")
     return digest.hexdigest()
 

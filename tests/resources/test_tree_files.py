@@ -34,7 +34,7 @@ def event(name, expression=""):
 
 
 def call(tag, *arguments):
-    inner = "".join(each if isinstance(each, str) else f'<float value="{each}"/>' for each in arguments)
+    inner = "".join(argument if isinstance(argument, str) else f'<float value="{argument}"/>' for argument in arguments)
     return f"<{tag}>{inner}</{tag}>"
 
 

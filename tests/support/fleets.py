@@ -33,7 +33,9 @@ def write(folder, path, *lines):
 def write_flight(folder, tail, start, hours=1.0, name=None, **signals):
     """Evenly sampled; a signal given as one number is constant."""
     signals = signals or {"load": 2.0}
-    count = max(max(np.size(each) for each in signals.values()), 13 if all(map(np.isscalar, signals.values())) else 2)
+    count = max(
+        max(np.size(samples) for samples in signals.values()), 13 if all(map(np.isscalar, signals.values())) else 2
+    )
     times = pd.Timestamp(start) + pd.to_timedelta(np.linspace(0, hours * 3600, count).round(), unit="s")
     text = pd.DataFrame({"timestamp": times, **signals}).to_csv(index=False)
     return write(folder, f"inbox/hums/{tail}/{name or times[0].strftime('%Y%m%d%H%M')}.csv", text.strip())
@@ -54,7 +56,7 @@ def run_in_memory(folder, last=system_rul, as_of=None, also=()):
 def run_night(folder, as_of=None, last=warehouse):
     """The nightly stages on the fleet's real store, without Dagster's overhead."""
     with open_fleet(folder, as_of) as fleet:
-        return {each.name: each(fleet) for each in [*last.upstream(), last]}
+        return {stage.name: stage(fleet) for stage in [*last.upstream(), last]}
 
 
 def fleetlife(*arguments):

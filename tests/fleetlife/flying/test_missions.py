@@ -9,7 +9,7 @@ from fleetlife.simulation import Scenario, simulate_fleet
 @pytest.fixture(scope="module")
 def flown():
     fleet = simulate_fleet(Scenario(aircraft=6, days=130), np.random.default_rng(1))
-    profiles = np.array([altitude_profile(np.arange(60.0), each) for each in fleet.signals["altitude"]])
+    profiles = np.array([altitude_profile(np.arange(60.0), altitudes) for altitudes in fleet.signals["altitude"]])
     return profiles, fleet.flights["mission"]
 
 
@@ -17,7 +17,7 @@ def test_the_map_recovers_the_true_missions(flown, rng):
     profiles, mission = flown
     som = train_mission_map(profiles, rng)
     cells, distance = som.classify(profiles)
-    assert mission.groupby(cells).apply(lambda each: each.value_counts().iloc[0]).sum() > 0.95 * len(mission)
+    assert mission.groupby(cells).apply(lambda kinds: kinds.value_counts().iloc[0]).sum() > 0.95 * len(mission)
     assert som.quantisation_error == pytest.approx(distance.mean())
     assert np.abs(som.altitudes()[cells] - profiles).mean() < 0.1 * profiles.mean()
 

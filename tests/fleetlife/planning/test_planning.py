@@ -8,8 +8,7 @@ from scipy import stats
 
 from fleetlife.planning.replacements import smallest_replacement
 from fleetlife.planning.sorties import UNASSIGNED, assign_sorties
-from fleetlife.planning.spares import removals_by, spares_needed
-from fleetlife.released.planning import removal_days
+from fleetlife.planning.spares import removal_days, removals_by, spares_needed
 from fleetlife.trees.fault_tree import FaultTree, Gate
 
 
@@ -22,11 +21,11 @@ def test_the_smallest_set_is_that_of_brute_force(seed):
         "vote": Gate(2, ("B", "C", "D", "E")),
     }
     tree = FaultTree("top", gates)
-    failed = {each: rng.beta(0.6, 1) * rng.uniform(0.5, 1, 20) for each in tree.events}
-    new = {each: np.full(20, 0.01) for each in tree.events}
-    sets = [each for size in range(7) for each in itertools.combinations(tree.events, size)]
-    risks = {each: tree.probability(failed | {event: new[event] for event in each}).mean() for each in sets}
-    best = min((each for each in sets if risks[each] <= 0.1), key=lambda each: (len(each), risks[each]))
+    failed = {event: rng.beta(0.6, 1) * rng.uniform(0.5, 1, 20) for event in tree.events}
+    new = {event: np.full(20, 0.01) for event in tree.events}
+    sets = [subset for size in range(7) for subset in itertools.combinations(tree.events, size)]
+    risks = {subset: tree.probability(failed | {event: new[event] for event in subset}).mean() for subset in sets}
+    best = min((subset for subset in sets if risks[subset] <= 0.1), key=lambda subset: (len(subset), risks[subset]))
     advice = smallest_replacement(tree, failed, new, 0.1)
     assert (advice.positions, advice.risk_after, advice.risk_before) == (
         best,
@@ -61,7 +60,7 @@ def test_assignment_against_every_possible_one(seed, slots, slack):
     chosen = assign_sorties(risks, slot, mission, np.full(3 * slots, UNASSIGNED), 3)
     assert len(set(zip(slot, chosen, strict=True))) == 3 * slots
     every = itertools.product(itertools.permutations(range(4), 3), repeat=slots)
-    assert expected(chosen) <= min(expected(np.ravel(each)) for each in every) * (1 + slack)
+    assert expected(chosen) <= min(expected(np.ravel(assignment)) for assignment in every) * (1 + slack)
 
 
 def test_a_fixed_sortie_takes_its_aircraft_and_a_sortie_too_many_stays_open():

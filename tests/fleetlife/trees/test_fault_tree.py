@@ -33,7 +33,7 @@ def random_tree(seed, negating):
         inputs = tuple(rng.choice(names, min(len(names), rng.integers(1, 5)), replace=False).tolist())
         kind = str(rng.choice(["at_least", "at_least", "fewer", "odd"])) if negating else "at_least"
         gates[f"g{number}"] = Gate(int(rng.integers(1, len(inputs) + 1)), inputs, kind)
-        names = [each for each in names if each not in inputs or rng.random() < 0.5] + [f"g{number}"]
+        names = [name for name in names if name not in inputs or rng.random() < 0.5] + [f"g{number}"]
     return FaultTree("top", gates | {"top": Gate(min(len(names), 1 + seed % 3), tuple(names[-4:]))})
 
 
@@ -43,7 +43,7 @@ def truth_table(tree):
     value = dict(zip(tree.events, states.T, strict=True))
     for name in tree.gate_order:
         gate = tree.gates[name]
-        count = sum((value[each] for each in gate.inputs), np.zeros(len(states), int))
+        count = sum((value[name] for name in gate.inputs), np.zeros(len(states), int))
         rules = {"at_least": count >= gate.at_least, "fewer": count < gate.at_least, "odd": count % 2 == 1}
         value[name] = (rules | {"true": count == 0, "false": count > 0})[gate.kind]
     return states, value[tree.top]

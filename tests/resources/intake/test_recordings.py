@@ -69,9 +69,9 @@ def test_an_ordinary_file_reads_as_the_clean_one(name):
 
 
 def test_what_is_left_out_is_named_by_line():
-    assert [each.line for each in read(SAME_FLIGHT["stray bytes"]).issues] == [10]
-    assert [each.line for each in read(SAME_FLIGHT["a cut last line"]).issues] == [63]
-    assert [each.line for each in read(CLEAN.replace(f",{LOAD[5]}\n", ",oops\n")).issues] == [7]
+    assert [issue.line for issue in read(SAME_FLIGHT["stray bytes"]).issues] == [10]
+    assert [issue.line for issue in read(SAME_FLIGHT["a cut last line"]).issues] == [63]
+    assert [issue.line for issue in read(CLEAN.replace(f",{LOAD[5]}\n", ",oops\n")).issues] == [7]
     assert not read(SAME_FLIGHT["blank before the fix"]).issues
 
 
@@ -85,9 +85,9 @@ def test_missing_sensor_marks(mark):
 def test_several_flights_in_one_file():
     later = [t + timedelta(hours=3) for t in TIMES]
     result = read(CLEAN + text(times=later))
-    assert [(each.started_at, each.hours) for each in result.flights] == [(START, 1), (later[0], 1)]
+    assert [(flight.started_at, flight.hours) for flight in result.flights] == [(START, 1), (later[0], 1)]
     both = text("timestamp,tail,load", "{t},A,{load}") + text("timestamp,tail,load", "{t},B,{load}")
-    assert [(each.tail_number, each.hours) for each in read(both).flights] == [("A", 1), ("B", 1)]
+    assert [(flight.tail_number, flight.hours) for flight in read(both).flights] == [("A", 1), ("B", 1)]
 
 
 def test_a_local_clock_that_goes_back_an_hour_in_autumn():
@@ -159,7 +159,7 @@ def test_a_bad_recording_names_line_and_cause(content, path, line, word):
 def test_an_archives_good_flights_stand_without_its_bad_one():
     result = read(zipped({"a.csv": CLEAN, "b.csv": "nonsense"}), "hums/T1/march.zip")
     assert len(result.flights) == 1
-    assert [(each.severity, each.message[:9]) for each in result.issues] == [("error", "in b.csv:")]
+    assert [(issue.severity, issue.message[:9]) for issue in result.issues] == [("error", "in b.csv:")]
 
 
 @pytest.mark.parametrize("name", SAME_FLIGHT)
@@ -191,7 +191,7 @@ def test_real_avidyne_logs(public_data, name, start, end, altitude):
 
 def test_every_signal_of_the_real_garmin_flights_agrees_with_pandas(public_data):
     results = {path: read(path.read_bytes(), f"hums/N1/{path.name}") for path in (public_data / "garmin").iterdir()}
-    assert sorted(each.status for each in results.values()) == ["loaded"] * 3 + ["skipped"] * 4
+    assert sorted(outcome.status for outcome in results.values()) == ["loaded"] * 3 + ["skipped"] * 4
     for path, result in ((path, result) for path, result in results.items() if result.flights):
         table = pd.read_csv(path, skiprows=2, skipinitialspace=True, low_memory=False).dropna(subset="Lcl Time")
         whole = table if "TEST1" in path.name else table[:-1]

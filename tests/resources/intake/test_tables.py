@@ -270,7 +270,7 @@ def test_a_damaged_file_never_crashes_the_reader(seed):
 def test_days_left_blank_in_a_flight_hour_log_are_days_without_flying():
     log = "Tail,Date,Hours,Flights\nA,2024-03-01,１．５,1\nA,2024-03-02,,\n"
     result = read(log, "flight_hours/h.csv")
-    assert (values(result, "hours"), [each.line for each in result.issues]) == ([1.5], [3])
+    assert (values(result, "hours"), [issue.line for issue in result.issues]) == ([1.5], [3])
     flown = read(log + "A,2024-03-03,,2", "flight_hours/h.csv")
     assert [issue.line for issue in flown.issues if issue.severity == "error"] == [4]
 

@@ -69,7 +69,7 @@ def test_cumulative_features_and_their_ranking_agree_with_pandas_on_the_files(ra
         "ORDER BY started_at",
         keys,
     )["path"]
-    flights = [pd.read_csv(ran / "inbox" / each, parse_dates=["timestamp"]) for each in paths]
+    flights = [pd.read_csv(ran / "inbox" / path, parse_dates=["timestamp"]) for path in paths]
     expected = np.cumsum(
         [
             (f["stab_position"] * f["hinge_moment"]).var(ddof=0) * np.ptp(f["timestamp"]).total_seconds() / 3600
