@@ -44,10 +44,7 @@ def chances_of_failure(tree: FaultTree, survival: Mapping[str, Floats]) -> dict[
     """For every event, with one row or with as many as the most. An event left out counts as never failing."""
     paths, steps = max(survival[event].shape for event in tree.events if event in survival)
     given = {event: survival.get(event, np.ones((1, steps))) for event in tree.events}
-    return {
-        event: 1 - (survival if len(survival) == 1 else with_paths(survival, paths))
-        for event, survival in given.items()
-    }
+    return {event: 1 - (rows if len(rows) == 1 else with_paths(rows, paths)) for event, rows in given.items()}
 
 
 def system_risk(tree: FaultTree, failed: Mapping[str, Floats]) -> Floats:
@@ -63,7 +60,7 @@ def forecast_system(tree: FaultTree, survival: Mapping[str, Floats]) -> SystemFo
     failed = chances_of_failure(tree, survival)
     risk = system_risk(tree, failed)
     step = int(np.argmax(risk >= min(0.5, risk.max())))
-    then = {event: risk[:, step] for event, risk in failed.items()}
+    then = {event: chances[:, step] for event, chances in failed.items()}
     importance = tree.importance(then)
     known = (event for event in tree.events if event in survival)
     driver = max(known, key=lambda event: (np.round(importance[event].criticality, 12), then[event].mean()))
