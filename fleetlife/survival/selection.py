@@ -146,6 +146,16 @@ def _fewer_effects(best: Candidate) -> Iterator[Candidate]:
             yield best.with_law(law, replace(form, reshaped=None), coefficients[:-1])
 
 
+def _open_windows(best: Candidate) -> Iterator[Candidate]:
+    """Each window of dates, left open. The newest parts have had little time to fail, so its end must prove itself."""
+    for law, form in enumerate(best.fit.forms):
+        for index, effect in enumerate(form.effects):
+            if effect.kind == RANGE and np.isfinite([effect.low[0], effect.high[0]]).all():
+                opened = replace(effect, high=np.array([np.inf]), cost=effect.cost - EVIDENCE)
+                effects = (*form.effects[:index], opened, *form.effects[index + 1 :])
+                yield best.with_law(law, replace(form, effects=effects), best.fit.of_law(law))
+
+
 def _other_laws(best: Candidate) -> Iterator[Candidate]:
     """A second, early or random law beside the first; or a lognormal one in its place."""
     fit, observed = best.fit, best.fit.likelihood.observed
@@ -223,6 +233,7 @@ def select_laws(observed: Observed) -> tuple[Candidate, Screen]:
             *_more_factors(best, screen),
             *_other_laws(best),
             *_fewer_effects(best),
+            *_open_windows(best),
             *(() if change else _other_clocks(best, "origin")),
         )
         if better is best and best is not timed:

@@ -83,6 +83,19 @@ def test_one_part_whose_removal_was_never_recorded_makes_no_effect(rng):
     assert not any(law.effects for law in fit.estimate().laws)
 
 
+@pytest.mark.parametrize(("last_bad_day", "ends"), [(2000, False), (1400, True)])
+def test_a_bad_batch_has_ended_only_where_later_parts_show_it(last_bad_day, ends):
+    for rng in map(np.random.default_rng, range(20)):
+        day = rng.integers(0, 2000, 400)
+        life = np.where((day >= 1000) & (day < last_bad_day), 100, 300) * rng.weibull(3, 400)
+        fitted = np.datetime64("2020-01-01", "s") + day.astype("timedelta64[D]")
+        [fit] = fit_hazard_model(observe(np.minimum(life, 2000 - day), life < 2000 - day, fitted=fitted))
+        newest, oldest = (Subjects(1, {"fitted": fitted[[row]]}) for row in (day.argmax(), day.argmin()))
+        mode = fit.estimate()
+        ages = [np.array([[100.0]])] * len(mode.laws)
+        assert (mode.cumulative(newest, ages).item() < 5 * mode.cumulative(oldest, ages).item()) == ends
+
+
 def sparse_part(rate, rng):
     life = rng.exponential(1 / rate, 40)
     return observe(np.minimum(life, 5000), life < 5000)
