@@ -73,3 +73,9 @@ def cases():
     if not (folder := SHARED_DATA.with_name("cases")).is_dir():
         pytest.skip("the small failing fleets are not at ../shared/cases")
     return folder
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "ran" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)

@@ -9,6 +9,8 @@ from assets.stage import run_through
 from resources.fleet import open_fleet
 from tests.support.fleets import REGISTER, REMOVALS, table, write
 
+pytestmark = pytest.mark.slow
+
 LIFE, DAYS = 20, 150
 SIGNALS = {
     "identical flights": lambda day: {"load": 2.0, "altitude": 1000.0},

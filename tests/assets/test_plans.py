@@ -25,6 +25,8 @@ from tests.support.fleets import (
     write_worn_fleet,
 )
 
+pytestmark = pytest.mark.slow
+
 CYCLE_1 = pd.Timestamp("2024-01-01")
 
 

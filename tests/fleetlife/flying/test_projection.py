@@ -64,6 +64,7 @@ def test_constant_or_few_increments_stay_empirical(flown):
     assert fit_increment_law(flown).pool(flown).tolist() == flown.tolist()
 
 
+@pytest.mark.slow
 def test_the_full_list_is_an_option(rng):
     flown = rng.uniform(0, 1, 60)
     law = fit_increment_law(flown, "full")

@@ -26,6 +26,8 @@ from fleetlife.simulation.actuator_runs import runs_to_failure
 from resources.store.models import _plain, _restore
 from tests.support.readings import lives_of
 
+pytestmark = pytest.mark.slow
+
 NAMES = ("damping", "hertz")
 TIMES = np.linspace(0, 1, 120)
 

@@ -9,6 +9,8 @@ from fleetlife.methods.trend.model import fit_trend
 from fleetlife.methods.vibration.model import fit_vibration
 from tests.support.readings import AHEAD, lives_of
 
+pytestmark = pytest.mark.slow
+
 AGE = np.arange(1.0, 41)
 AWKWARD = {
     "one reading": Series.of([0], [1]),

@@ -18,6 +18,8 @@ from resources.store.missing import withdraw
 from tests.support import accidents
 from tests.support.fleets import REGISTER, REMOVALS, write, write_flight
 
+pytestmark = pytest.mark.slow
+
 PARTS = [f"PUMP,{n},A,P{n},2024-03-01,2024-04-01" for n in range(6)]
 PLAN = ("date,mission_type", "2024-05-01,patrol")
 
