@@ -70,6 +70,11 @@ class Candidate:
         forms[law], starts[law] = form, start
         return self.refitted(tuple(forms), np.concatenate(starts))
 
+    def with_changed_effect(self, law: int, index: int, effect: Effect) -> "Candidate":
+        form = self.fit.forms[law]
+        effects = (*form.effects[:index], effect, *form.effects[index + 1 :])
+        return self.with_law(law, replace(form, effects=effects), self.fit.of_law(law))
+
 
 def _with_clock(best: Candidate, law: int, clock: Clock) -> Candidate:
     form, observed = best.fit.forms[law], best.fit.likelihood.observed
@@ -104,13 +109,12 @@ def _with_best_edges(best: Candidate, screen: Screen) -> Candidate:
         for index, effect in enumerate(best.fit.forms[law].effects):
             if effect.kind != RANGE:
                 continue
-            form, start, counts = best.fit.forms[law], best.fit.of_law(law), best.fit.residuals[law]
+            size, counts = best.fit.of_law(law)[1 + index], best.fit.residuals[law]
             ordered = screen.ordered[effect.covariate]
-            low, high = ordered.edge_evidence(effect, start[1 + index], counts.seen, counts.expected)
+            low, high = ordered.edge_evidence(effect, size, counts.seen, counts.expected)
             moved = ordered.with_edges(effect, ordered.edges[[np.argmax(low)]], ordered.edges[[np.argmax(high)]])
             if moved.low < moved.high and (moved.low != effect.low or moved.high != effect.high):
-                effects = (*form.effects[:index], moved, *form.effects[index + 1 :])
-                best = max(best, best.with_law(law, replace(form, effects=effects), start), key=lambda one: one.score)
+                best = max(best, best.with_changed_effect(law, index, moved), key=lambda one: one.score)
     return best
 
 
@@ -152,8 +156,7 @@ def _open_windows(best: Candidate) -> Iterator[Candidate]:
         for index, effect in enumerate(form.effects):
             if effect.kind == RANGE and np.isfinite([effect.low[0], effect.high[0]]).all():
                 opened = replace(effect, high=np.array([np.inf]), cost=effect.cost - EVIDENCE)
-                effects = (*form.effects[:index], opened, *form.effects[index + 1 :])
-                yield best.with_law(law, replace(form, effects=effects), best.fit.of_law(law))
+                yield best.with_changed_effect(law, index, opened)
 
 
 def _other_laws(best: Candidate) -> Iterator[Candidate]:
