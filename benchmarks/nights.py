@@ -4,6 +4,8 @@ import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
+import duckdb
+
 from benchmarks.releases import PRESENT, Cost, Release, released
 from benchmarks.timing import Figure
 
@@ -12,10 +14,13 @@ import pathlib, sys
 from benchmarks.large_fleet import DAYS, write_large_fleet
 write_large_fleet(pathlib.Path(sys.argv[1]), int(sys.argv[2]), int(sys.argv[3]), DAYS - int(sys.argv[4]))
 """
-# Each release fills its own ledger, from the same simulated flights.
+# Each release fills its own ledger, from the same simulated flights. From the simulator's own first day these would
+# reach into the future, and be set aside.
 _WRITE_PAPER = """
-import dataclasses, pathlib, sys
+import dataclasses, pathlib, sys, numpy
+import fleetlife.simulation.fleet
 from benchmarks.{module} import PAPER, write_fleet
+fleetlife.simulation.fleet.FIRST_DAY = numpy.datetime64("2020-01-06T00:00", "us")
 write_fleet(pathlib.Path(sys.argv[1]), dataclasses.replace(PAPER, days=round(PAPER.days * float(sys.argv[2]))))
 """
 
@@ -55,15 +60,25 @@ def _beside(work: str, present: Cost, baseline: Cost) -> Figure:
     return Figure(work, f"{present} against {baseline}: {present.seconds / baseline.seconds:.2f} ×", "≤ 0.5 ×")
 
 
+def _flights_published(folder: Path) -> int:
+    with duckdb.connect(folder / "warehouse.duckdb", read_only=True) as warehouse:
+        return len(warehouse.table("flights"))
+
+
 def paper_fleet(scratch: Path, scale: float) -> Iterator[Figure]:
-    costs = []
+    costs, flights = [], []
     for release, module in ((PRESENT, "paper_fleet"), (released(), "nights")):
         release.call(_WRITE_PAPER.format(module=module), folder := scratch / module, scale)
         first = release.fleetlife("run", folder)
         shutil.copytree(folder / "next/inbox", folder / "inbox", dirs_exist_ok=True)
         costs.append((first, release.fleetlife("run", folder)))
+        flights.append(_flights_published(folder))
         shutil.rmtree(folder)
-    works = ("Baldo et al.'s fleet, 25,000 flights and 216 features: the first run after parsing", "Its next night")
+    assert flights[0] == flights[1], f"the releases worked on different flights: {flights}"
+    works = (
+        f"Baldo et al.'s fleet, {flights[0]:,} flights and 216 features: the first run after parsing",
+        "Its next night",
+    )
     yield from map(_beside, works, *costs)
 
 

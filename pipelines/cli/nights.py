@@ -8,10 +8,12 @@ import click
 from pipelines.cli.arguments import FLEET, NEW_FLEET, as_of_option
 
 _days_option = click.option(
-    "--days", type=click.FloatRange(0, 36500, min_open=True), help="Plan for this many days.  [default: 21]"
+    "--days", type=click.FloatRange(0, 36500, min_open=True), help="Plan for this many days.  [default: plan.days]"
 )
 _risk_limit_option = click.option(
-    "--risk-limit", type=click.FloatRange(0, 1, True, True), help="Of grounding by then.  [default: 0.1]"
+    "--risk-limit",
+    type=click.FloatRange(0, 1, True, True),
+    help="Advise so that the risk of grounding by then stays under this. Without a limit, advice goes by cost.",
 )
 
 
