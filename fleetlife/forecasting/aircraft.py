@@ -1,7 +1,7 @@
 """One aircraft's risk from its parts': stated fault trees by their diagrams, and all other parts in series."""
 
 from collections.abc import Collection, Mapping
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 
 import numpy as np
 
@@ -15,12 +15,13 @@ from fleetlife.trees.fault_tree import FaultTree
 # The one event that stands for all parts in series. No position starts with a line break.
 IN_SERIES = "\nin series"
 _PROBE_HOURS = np.array([0, 1, 1e3, 1e6])
+_EVERY_STEP = slice(None)
 
 
 def multiplied(survivals: Collection[Floats]) -> Floats:
     """Survival of things in series, each with its own number of paths."""
     paths = max(map(len, survivals))
-    return np.prod([with_paths(survival, paths) for survival in survivals], axis=0)
+    return reduce(np.multiply, (rows if len(rows) == 1 else with_paths(rows, paths) for rows in survivals))
 
 
 @lru_cache(maxsize=64)
@@ -114,15 +115,16 @@ class Aircraft:
             return survival[IN_SERIES]
         return 1 - np.clip(self.whole.probability(chances_of_failure(self.whole, survival)), 0, 1)
 
-    def survival_without_each(self) -> Floats:
+    def survival_without_each(self, steps: slice = _EVERY_STEP) -> Floats:
         """(places, steps): the aircraft's survival if one part in series could not fail; NaN for any other place."""
-        trees, plain = self._trees_survival({}), self._plain_hazard
-        result = np.full(self.parts.own.survival.shape, np.nan)
+        trees, own = self._trees_survival({})[:, steps], self.parts.own.survival[:, steps]
+        plain, shared = self._plain_hazard[steps], self._shared_hazard[:, steps]
+        result = np.full(own.shape, np.nan)
         rows = self.in_series & ~self._sharing_in_series
-        own = np.nan_to_num(hazard_of(self.parts.own.survival[rows]))
-        result[rows] = multiplied([trees, np.exp(-self._shared_hazard)]).mean(axis=0) * np.exp(own - plain)
+        own_hazard = np.nan_to_num(hazard_of(own[rows]))
+        result[rows] = multiplied([trees, np.exp(-shared)]).mean(axis=0) * np.exp(own_hazard - plain)
         for place in np.flatnonzero(self._sharing_in_series).tolist():
-            others = np.exp(hazard_of(self.paths_of(place)) - self._shared_hazard)
+            others = np.exp(hazard_of(self.paths_of(place)[:, steps]) - shared)
             result[place] = multiplied([trees, others]).mean(axis=0) * np.exp(-plain)
         return np.minimum(result, 1)
 
@@ -144,8 +146,7 @@ class Aircraft:
         series = self.survival.get(IN_SERIES, np.ones((1, result.shape[1])))
         for place in np.flatnonzero(self.replaceable & self.in_a_tree).tolist():
             event = str(self.event[place])
-            result[place] = multiplied([self._trees_survival({event: self.event_if_new(event, [place])}), series]).mean(
-                0
-            )
+            trees = self._trees_survival({event: self.event_if_new(event, [place])})
+            result[place] = multiplied([trees, series]).mean(axis=0)
         result[~self.replaceable] = np.nan
         return result

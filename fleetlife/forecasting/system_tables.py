@@ -48,7 +48,7 @@ def _series_events(aircraft: Aircraft, forecast: SystemForecast) -> pd.DataFrame
     parts, step, places = aircraft.parts, forecast.median_step, aircraft.places_of(IN_SERIES)
     _, first, event = np.unique(aircraft.event[places], return_index=True, return_inverse=True)
     whole = 1 - forecast.risk[step]
-    without_each = aircraft.survival_without_each()[places, step]
+    without_each = aircraft.survival_without_each(slice(step, step + 1))[places, 0]
     survival, gain, without = np.ones(len(first)), np.ones(len(first)), np.zeros(len(first))
     np.multiply.at(survival, event, np.nan_to_num(parts.own.survival[places, step], nan=1))
     np.multiply.at(gain, event, without_each / whole if whole > 0 else 1.0)
