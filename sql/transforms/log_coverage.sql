@@ -35,11 +35,13 @@ WITH could_be_faults AS (
     FROM work.endings WHERE unscheduled HAVING count(DISTINCT ended_at::DATE) >= 5 AND avg(refilled::INT) >= 0.5
 ), spans AS (
     SELECT e.*, least(days_between(installed_at, first_at), days_between(installed_at, ended_at)) AS early_days,
-        days - days_between(installed_at, coalesce(ended_at, as_of)) AS past_days
+        days - days_between(installed_at, coalesce(ended_at, as_of)) AS past_days,
+        -- The first removal sets the date in question, so it is no evidence for it.
+        unscheduled AND ended_at > first_at AS removed_later
     FROM work.endings AS e, log, run QUALIFY max(early_days) OVER (PARTITION BY part_number) > 90
 ), steps AS (
     SELECT part_number, unnest([past_days, past_days + greatest(early_days, 0), days]) AS age,
-        unnest([1, -1, 0]) AS early, unnest([0, 1, -1]) AS late, unnest([0, 0, unscheduled::INT]) AS removals
+        unnest([1, -1, 0]) AS early, unnest([0, 1, -1]) AS late, unnest([0, 0, removed_later::INT]) AS removals
     FROM spans
 ), at_risk AS (
     SELECT sum(removals) AS removals, sum(sum(early)) OVER younger AS early, sum(sum(late)) OVER younger AS late
@@ -49,11 +51,11 @@ WITH could_be_faults AS (
 SELECT part_number, moment, 'unlogged_removals' AS basis FROM unlogged
 UNION ALL
 -- A register that begins with the parts then installed has only the survivors of earlier years. It shows where the
--- later removal rates at the same ages would have brought many removals before the first.
+-- removals would hardly all have come after the first, given how many parts were at each age before and since.
 -- It then starts with the flying records if they start about then, else one usual gap before that removal.
 SELECT NULL, if(flown_from BETWEEN first_at - 5 * usual_gap AND first_at, flown_from, first_at - usual_gap), 'no_earlier_removals'
 FROM log, (SELECT min(first_flown_at) AS flown_from FROM aircraft)
-WHERE (SELECT total(removals * early / greatest(late, 1)) FROM at_risk) >= 7;
+WHERE (SELECT total(removals * ln(1 + early / greatest(late, 1))) FROM at_risk) >= -ln(0.007);
 
 INSERT INTO log_coverage BY NAME
 WITH starts AS (

@@ -121,6 +121,17 @@ def test_a_register_of_survivors_and_a_log_that_lags_are_noticed(tmp_path, situa
     assert tables["data_issues"]["rule"].tolist() == ["removal_log_covers_the_register"]
 
 
+def test_one_early_failure_in_a_young_fleet_is_no_sign_of_a_late_log(tmp_path):
+    worn_out = {n: f"2022-02-{10 + n}" for n in range(5)}
+    first = [f"P,{n},T{n},L,2021-01-01,{worn_out.get(n, '')}" for n in range(60)]
+    second = [f"P,B{n},T{n},L,{day},{'2022-02-20' if n == 0 else ''}" for n, day in worn_out.items()]
+    write(tmp_path, "inbox/registers/r.csv", REGISTER, *first, *second, "P,C,T0,L,2022-02-20,")
+    removals = [f"P,{n},{day},WEAR" for n, day in worn_out.items()]
+    write(tmp_path, "inbox/removals/r.csv", REMOVALS, *removals, "P,B0,2022-02-20,WEAR")
+    write(tmp_path, "inbox/flight_hours/h.csv", "tail_number,date,hours", "T0,2022-03-01,2")
+    assert tables_of(tmp_path, data_issues)["log_coverage"]["covered_from"].isna().all()
+
+
 def test_flying_is_estimated_where_the_register_runs_on_after_the_flight_log(tmp_path):
     simulated = write_lives(tmp_path, Situation(aircraft=8, days=1400), np.random.default_rng(5))
     log = simulated.tables["flight_hours"]
