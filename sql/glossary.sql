@@ -1,13 +1,13 @@
 -- part_number: The kind of part.
 -- serial_number: One part of that kind.
--- life: The serial's life, from 1. An unscheduled removal ends a life.
+-- life: The serial's life, from 1. An unscheduled removal or an overhaul ends a life.
 -- tail_number: The aircraft.
 -- position: The place on the aircraft.
 -- flight_id: The flight: its tail and start time.
 -- path: The source file, relative to inbox/.
 -- line: The line or row in that file, from 1.
 -- signal: The signal, as the file spells it, or a derived signal.
--- moment: mean, variance, skewness or kurtosis.
+-- moment: What is measured of the signal in a flight: mean, variance, skewness, kurtosis, or another such as maximum or damage_4.
 -- mission_type: The cell of the mission map: row × side + column. NULL without an altitude profile.
 -- method: The forecasting method.
 -- system: The fault tree's file name without its ending; `aircraft` is the whole aircraft.

@@ -3,7 +3,7 @@
 from assets.condition.health import alerts
 from assets.publishing.report import report
 from assets.publishing.warehouse import warehouse
-from resources.errors import SettingsError
+from resources.errors import FleetError, SettingsError
 from resources.fleet import Fleet
 
 _ACTIVE = (
@@ -14,7 +14,13 @@ _ACTIVE = (
 def acknowledge_alerts(fleet: Fleet, part_number: str, serial_number: str, by: str, note: str | None) -> list[str]:
     """Returns their levels."""
     store, part = fleet.store, {"part": part_number, "serial": serial_number}
-    report.require_fresh_inputs(fleet)
+    try:
+        report.require_fresh_inputs(fleet)
+    except FleetError:
+        raise FleetError(
+            "The alerts are out of date: the settings or files have changed, or the last night did not publish. "
+            "Give `fleetlife run`, then acknowledge again."
+        ) from None
     if not (levels := store.column(f"SELECT DISTINCT level FROM {_ACTIVE} ORDER BY 1", part)):
         raise SettingsError(f"{part_number} {serial_number} has no active alert. See the table alerts.")
     with store.transaction():

@@ -29,7 +29,8 @@ def _is_toml(path: Path) -> bool:
 def read_tree(*paths: Path, top: str | None = None, mission_hours: float = MISSION_HOURS) -> FaultTree:
     """From one TOML file, or from Open-PSA files that make one model."""
     paths = tuple({path.resolve(): path for path in paths}.values())
-    if not (toml := [path for path in paths if _is_toml(path)]):
+    # `fleetlife init` writes a tree as an example, which a night passes over.
+    if not (toml := [path for path in paths if _is_toml(path) or path.name.endswith(".toml.example")]):
         return read_open_psa(paths, top, mission_hours)
     if len(paths) > 1:
         raise SettingsError(f"{toml[0]}: a TOML tree stands alone; only Open-PSA files can be read together")
