@@ -197,6 +197,8 @@ def test_vibration_alerts_are_raised_acknowledged_and_raised_anew_and_the_tracke
     command = ["acknowledge", str(tmp_path), "x", "1", "--by", "duty planner", "--note", "<b>ordered"]
     assert [CliRunner().invoke(main, command).exit_code for _ in range(2)] == [0, 2]
     assert "&lt;b&gt;ordered" in (tmp_path / "reports/index.html").read_text()
+    fit(tmp_path, "1", "2", settings=['method = "vibration"', "spares.stock = 3"])
+    assert "Give `fleetlife run`, then acknowledge again" in CliRunner().invoke(main, command).output
     run_night(tmp_path)
     assert table(tmp_path, alerts).fillna("").to_numpy().tolist() == [
         ["1", "warning", False, "duty planner"],
@@ -307,6 +309,19 @@ def test_a_part_past_its_threshold_quiet_bearings_and_the_settings_that_steer_th
         assert store.rows("SELECT part_number, level FROM alerts ORDER BY 1") == [("LEAK", "alarm"), ("SEAL", "alarm")]
         assert store.value("SELECT count(*) FROM health_history WHERE part_number = 'GATED'") == 40
         assert store.rows("SELECT indicator_key(' Inner race')") == [(indicator_key(" Inner race"),)]
+
+
+@pytest.mark.parametrize("method", ["age", "usage", "learned", "precursors"])
+def test_a_stated_threshold_is_watched_whichever_method_is_asked_for(tmp_path, method):
+    fit(tmp_path, "1", "2", settings=[f'method = "{method}"', 'threshold = { mean = 1, direction = "rising" }'])
+    write_worn_fleet(tmp_path, [800, 900, 1000, 1100, 1200], part="X")
+    hours = np.arange(10.0, 101, 10)
+    write_readings(tmp_path, hours, "1", leak=np.linspace(0.5, 1.6, 10))
+    write_readings(tmp_path, hours, "2", leak=np.linspace(0.1, 0.2, 10))
+    with run_in_memory(tmp_path) as store:
+        flagged = store.column("SELECT serial_number FROM part_rul WHERE status LIKE '%past_threshold%'")
+        assert store.rows("SELECT serial_number, level FROM work.episodes") == [("1", "alarm")]
+    assert flagged == ["1"]
 
 
 def test_an_indicator_keeps_its_identity_when_respelt_and_samples_their_order(tmp_path):

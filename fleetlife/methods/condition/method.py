@@ -94,8 +94,9 @@ class ReadingMethod(ForecastMethod[Model]):
     def tried(self, inputs: FitInputs) -> bool:
         if inputs.records.readings(inputs.part_number) is None:
             return False
+        # A stated limit is watched even where the settings ask for another method.
         asked = inputs.settings.method
-        return asked == self.name or (asked == AUTO and (self.always_tried or self.stated(inputs)))
+        return asked == self.name or self.stated(inputs) or (asked == AUTO and self.always_tried)
 
     def _lives(self, inputs: FitInputs) -> Readings:
         if (found := inputs.records.readings(inputs.part_number)) is None:
