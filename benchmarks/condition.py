@@ -83,9 +83,10 @@ def real_degradation(data: Path, scratch: Path) -> None:
                     subset="true"
                 )
                 low, median, high = rows[["hours_p05", "hours_p50", "hours_p95"]].fillna(np.inf).to_numpy().T
+                errors = median / rows["true"] - 1
                 print(
                     f"{method}, at {share:.0%} of the median life: {len(rows)} forecasts, "
-                    f"median error {np.median(median / rows['true'] - 1):+.0%}, "
+                    f"median error {np.median(errors):+.0%}, median absolute error {np.median(errors.abs()):.0%}, "
                     f"within ±20% {metrics.alpha_lambda_accuracy(median, rows['true']).mean():.2f}, "
                     f"inside the interval {metrics.interval_coverage(low, high, rows['true']):.2f}; "
                     f"{rows['status'].mode()[0]}",

@@ -112,6 +112,18 @@ def test_the_interval_of_least_cost_is_barlow_and_proschans(shape, unplanned, co
     assert rates == pytest.approx([best.fun, cost_rate(law, 300, unplanned), unplanned / law.mean()], rel=0.002)
 
 
+@pytest.mark.parametrize(
+    ("shape", "unplanned", "interval", "rate"),
+    [(2.5, 5, 493.19, 0.0034620), (1.5, 8, 451.19, 0.0070522), (4, 3, 641.65, 0.0021129), (3, 20, 297.63, 0.0050540)],
+)
+def test_the_interval_of_least_cost_is_that_of_the_reliability_package(shape, unplanned, interval, rate):
+    """The values are from `optimal_replacement_time` of reliability 0.9.0, with a scale of 1,000 and q = 0."""
+    ages = step_grid(100_000)
+    found = interval_costs(ages, stats.weibull_min(shape, scale=1000).sf(ages), 1, unplanned)
+    assert found.best_interval == pytest.approx(interval, rel=0.01)
+    assert found.best_cost_rate == pytest.approx(rate, rel=0.002)
+
+
 def test_random_failures_have_no_interval_of_least_cost():
     assert np.isnan(interval_costs(STEPS, np.exp(-STEPS / 1000), 1, 50).best_interval)
 
