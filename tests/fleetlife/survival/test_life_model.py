@@ -148,6 +148,8 @@ def test_odd_lives_give_finite_answers(lives):
         ({"from": 500}, {"entry": "from"}, "column 'from' must not exceed 'hours', but row 0"),
         ({"good": 500}, {"last_good": "good"}, "column 'good' must not exceed 'hours'"),
         ({"heat": np.nan}, {"covariates": ["heat"]}, "column 'heat' is a covariate"),
+        ({"wait": pd.Timedelta(days=1)}, {"covariates": "wait"}, "column 'wait' is a covariate.*not timedeltas"),
+        ({}, {"covariates": LIVES.columns}, "column 'hours' is what the model forecasts"),
         ({}, {"age": "Hours"}, r"no column 'Hours'; the table has \['hours', 'failed'\]"),
     ],
 )
@@ -172,3 +174,68 @@ def test_the_plot_has_a_straight_line_of_the_shapes_slope_and_the_failures():
     slopes = np.diff(line.get_ydata()) / np.diff(np.log(line.get_xdata()))
     np.testing.assert_allclose(slopes[:-1], laws(model)[0, 0], rtol=1e-3)
     assert points.get_xdata()[np.isfinite(points.get_ydata())].tolist() == [410, 620, 700, 850, 990]
+
+
+@pytest.fixture
+def heated(rng):
+    heat, maker = rng.normal(50, 10, 300), rng.choice(["A", "B"], 300)
+    life = 1000 * rng.weibull(3, 300) * np.exp(-0.02 * (heat - 50)) * np.where(maker == "B", 0.6, 1)
+    return censored(life, rng, 3000, heat=heat, maker=maker)
+
+
+def test_each_part_may_have_its_own_age_and_covariates(heated):
+    model = LifeModel().fit(heated, covariates=["heat", "maker"])
+    ages, own = np.array([0, 400, 700]), {"heat": [40, 60, np.nan], "maker": ["A", np.nan, "B"]}
+    one_by_one = [{"heat": 40, "maker": "A"}, {"heat": 60}, {"maker": "B"}]
+    left = model.remaining_life(ages, 0.5, **own)["p50"].to_numpy()
+    np.testing.assert_allclose(model.survival(ages + left, given=ages, **own), 0.5)
+    for age, median, stated in zip(ages, left, one_by_one, strict=True):
+        assert model.survival(age + median, **stated) / model.survival(age, **stated) == pytest.approx(0.5)
+    with pytest.raises(ValueError, match=r"one for each age.*'heat': \(2,\)"):
+        model.survival(ages, heat=[40, 60])
+    with pytest.warns(UserWarning, match="the lives had heat from"):
+        model.survival(100, heat=500)
+
+
+def test_numbers_and_dates_held_as_objects_are_no_categories(heated):
+    heated["made"] = pd.Timestamp("2020-01-01") + pd.to_timedelta(heated["heat"].round(), unit="D")
+    for name, objects in {"heat": heated["heat"].astype(object), "made": heated["made"].dt.date}.items():
+        findings = LifeModel().fit(heated.assign(**{name: objects}), covariates=name).findings()
+        assert findings == LifeModel().fit(heated, covariates=name).findings()
+        assert name in " ".join(findings)
+    with pytest.warns(UserWarning, match="column 'heat' holds numbers as text"):
+        LifeModel().fit(heated.astype({"heat": str}), covariates="heat")
+
+
+def test_remaining_life_follows_the_law_far_beyond_the_data(rng):
+    model = LifeModel().fit(pd.DataFrame({"hours": rng.lognormal(6, 0.5, 500), "failed": True}))
+    [(family, shape, scale)] = model.summary()[["law", "shape", "scale"]].to_numpy()
+    law, ages = stats.lognorm(1 / shape, scale=scale), np.array([500, 8000, 50_000])
+    assert family == "lognormal"
+    left = law.isf(0.95 * law.sf(ages)) - ages
+    np.testing.assert_allclose(model.remaining_life(ages)["p05"], left, rtol=1e-6)
+    np.testing.assert_allclose(model.cumulative_hazard(ages), -law.logsf(ages), rtol=1e-6)
+
+
+def test_a_part_far_past_a_sharp_law_has_no_life_left():
+    model = LifeModel().fit(LIVES)
+    assert model.survival(2e30, given=1e30) == 0
+    assert model.remaining_life(1e30)["p95"].item() == 0
+
+
+def test_a_mode_is_named_by_its_number_although_blanks_made_it_a_float():
+    model = LifeModel().fit(LIVES.assign(code=[7, 7, 7, 7, 7, None, None]), mode="code")
+    assert model.survival(500, mode=7) == model.survival(500)
+
+
+@pytest.mark.parametrize("ages", [pd.to_timedelta([1], unit="D"), pd.Timestamp("2024"), [np.nan], "old", -1])
+def test_ages_to_forecast_are_plain_numbers(ages):
+    with pytest.raises(ValueError, match="ages must be"):
+        LifeModel().fit(LIVES).remaining_life(ages)
+
+
+def test_doubtful_tables_warn():
+    with pytest.warns(UserWarning, match="'part_number' holds several"):
+        LifeModel().fit(LIVES.assign(part_number=list("AAAABBB")))
+    with pytest.warns(UserWarning, match="'from' equals 'hours' for 1 failures"):
+        LifeModel().fit(LIVES.assign(**{"from": 410}).query("hours > 400"), entry="from")
