@@ -15,11 +15,13 @@ from fleetlife.methods.condition.reading_tables import Layout
 from fleetlife.methods.condition.series import ConditionModel, Readings, Series
 from fleetlife.methods.prediction import Prediction
 from fleetlife.status import describe
+from fleetlife.survival.arguments import read_levels, read_span_list, survival_at
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_AHEAD = np.r_[0, np.geomspace(1e-4, 1e3, 400)]  # in ages of the oldest part
+_NEAREST, _FARTHEST, _STEPS = 1e-4, 1e3, 400  # of the curves, in lives
+_TAIL, _FEWEST_STEPS, _FINE_STEPS = 0.01, 15, 100  # a curve needs that many steps between its tails
 _MOST_LABELS = 12
 
 
@@ -36,6 +38,7 @@ class ReadingLifeModel:
     """Remaining life from a part's own readings. Every age and span is in the unit of the `age` column."""
 
     _apart: tuple[str, ...] = ()  # columns that are no indicators
+    _stated_life = 0.0  # if the settings give one: the parts may all be far younger
 
     def __init__(self, seed: int = 0) -> None:
         self.seed = seed
@@ -70,7 +73,7 @@ class ReadingLifeModel:
         part
             Its serial, in both tables.
         indicators
-            Those that tell of health; by default all other columns.
+            Those that tell of health; by default all other columns but the likes of `tail_number` and `index`.
         conditions
             The operating conditions.
         failed
@@ -78,10 +81,12 @@ class ReadingLifeModel:
         """
         layout = Layout.of(readings, part, age, indicators, conditions, self._apart)
         series = layout.series(readings)
-        known = layout.readings(series, lives, failed)
+        known, ended = layout.readings(series, lives, failed)
         model = self._learn(known, readings, layout, np.random.default_rng(self.seed))
-        going_on = {key: life for (key, life), ended in zip(series.items(), known.wore_out, strict=True) if not ended}
-        self._result = _Fitted(model, layout, going_on, series, (known.end.max() or 1) * _AHEAD)
+        going_on = {key: life for (key, life), over in zip(series.items(), ended, strict=True) if not over}
+        oldest = known.end.max() or 1
+        ahead = np.r_[0, np.geomspace(_NEAREST * oldest, _FARTHEST * max(oldest, self._stated_life), _STEPS)]
+        self._result = _Fitted(model, layout, going_on, series, ahead)
         return self
 
     @property
@@ -93,8 +98,17 @@ class ReadingLifeModel:
     def _parts(self, readings: pd.DataFrame | None) -> dict[Any, Series]:
         return self._fitted.going_on if readings is None else self._fitted.layout.series(readings)
 
-    def _predict(self, key: Any, series: Series) -> Prediction:
-        return self._fitted.model.survival(series, self._fitted.ahead, generator_for(self.seed, str(key)))
+    def _predict(self, key: Any, series: Series) -> tuple[Floats, Prediction]:
+        """The steps ahead, and the forecast at them. One that the usual steps would blur is made on finer ones."""
+        model, steps = self._fitted.model, self._fitted.ahead
+        found = model.survival(series, steps, generator_for(self.seed, str(key)))
+        if found.survival is None:
+            return steps, found
+        first, last = np.searchsorted(-found.survival[0], [-1 + _TAIL, -_TAIL])
+        if last - first >= _FEWEST_STEPS or last == len(steps):
+            return steps, found
+        steps = np.union1d(steps, np.linspace(steps[max(first - 1, 0)], steps[last], _FINE_STEPS))
+        return steps, model.survival(series, steps, generator_for(self.seed, str(key)))
 
     def summary(self) -> pd.DataFrame:
         """The fitted parameters, as in the warehouse's table `condition_models`."""
@@ -103,15 +117,14 @@ class ReadingLifeModel:
     def survival(self, ahead: ArrayLike, readings: pd.DataFrame | None = None) -> pd.DataFrame:
         """A row for each part: its chance of lasting each span in `ahead` beyond its last reading.
 
-        The parts are those of `readings`, or else the fitted ones that have not failed. NaN means no forecast.
+        The parts are those of `readings`, or else the fitted ones that go on. NaN means no forecast.
         """
-        spans, grid, parts = np.atleast_1d(np.asarray(ahead, dtype=float)), self._fitted.ahead, self._parts(readings)
-        if spans.ndim > 1 or not np.all(spans >= 0):
-            raise ValueError("ahead must be a list of numbers from 0 up")
+        spans, parts = read_span_list(ahead, "ahead"), self._parts(readings)
         chances = np.full((len(parts), len(spans)), np.nan)
         for row, (key, series) in enumerate(parts.items()):
-            if (survival := self._predict(key, series).survival) is not None:
-                chances[row] = np.interp(spans, grid, survival[0], right=np.nan if survival[0, -1] else 0)
+            steps, found = self._predict(key, series)
+            if found.survival is not None:
+                chances[row] = survival_at(spans, steps, found.survival[0])
         return pd.DataFrame(chances, self._fitted.layout.index(list(parts)), spans)
 
     def remaining_life(
@@ -121,16 +134,14 @@ class ReadingLifeModel:
 
         The parts are as for `survival`. NaN means no forecast, and `status` says why; inf is beyond all reach.
         """
-        if not all(0 < level < 1 for level in levels):
-            raise ValueError(f"levels must lie between 0 and 1, such as 0.5 for the median, not {levels!r}")
+        shares, names = read_levels(levels)
         layout, parts, rows = self._fitted.layout, self._parts(readings), []
         for key, series in parts.items():
-            found, lives = self._predict(key, series), np.full(len(levels), np.nan)
+            (steps, found), lives = self._predict(key, series), np.full(len(shares), np.nan)
             if found.survival is not None:
-                lives = np.nan_to_num(time_to_risk(self._fitted.ahead, 1 - found.survival[0], levels), nan=np.inf)
+                lives = np.nan_to_num(time_to_risk(steps, 1 - found.survival[0], shares), nan=np.inf)
             rows.append([series.age[-1], *lives, describe(found.flags)[0]])
-        columns = [layout.age, *(f"p{100 * level:02g}" for level in levels), "status"]
-        return pd.DataFrame(rows, layout.index(list(parts)), columns)
+        return pd.DataFrame(rows, layout.index(list(parts)), [layout.age, *names, "status"])
 
     def health(self, readings: pd.DataFrame | None = None) -> pd.DataFrame:
         """Health at each reading, as in the warehouse's table `health_history`; by default of all the fitted lives."""
@@ -147,7 +158,9 @@ class ReadingLifeModel:
         lines = health.groupby([*layout.keys, "indicator"])
         for key, rows in lines:
             label = " ".join(map(str, key if health["indicator"].nunique() > 1 else key[:-1]))
-            axes.plot(rows["age"], rows["health_index"], label=label.replace("$", r"\$"))
+            label = label.replace("$", r"\$")
+            # Without the dot, a life with one reading would not show.
+            axes.plot(rows["age"], rows["health_index"], marker="o", markersize=4, markevery=[-1], label=label)
         axes.axhline(1, color="black", linestyle="--", linewidth=1)
         axes.set(xlabel=layout.age, ylabel="health index")
         if lines.ngroups <= _MOST_LABELS:

@@ -1,5 +1,6 @@
 """An analyst's table of readings, checked. Each error names the column and the cause."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
@@ -7,13 +8,19 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from fleetlife.arrays import Floats
+from fleetlife.arrays import Bools, Floats, Ints
 from fleetlife.history import UNITS, Unit
+from fleetlife.identifiers import folded
 from fleetlife.methods.condition.series import Readings, Series
-from fleetlife.survival.life_tables import read_ages, read_truths
+from fleetlife.survival.arguments import listed
+from fleetlife.survival.life_tables import GOING_ON, as_words, read_ages, read_outcomes, read_truths
 
-# Columns of the warehouse's table `readings`, and others that are never indicators.
-_NOT_INDICATORS = {"part_number", "life", "measured_at", "stated_unit", "path", "line", "failed", *UNITS}
+NOT_INDICATORS = {
+    *("part_number", "serial_number", "life", "measured_at", "stated_unit", "path", "line", *UNITS),  # the warehouse's
+    *("tail_number", "position", "failed"),
+    *("index", "level_0", "Unnamed: 0"),  # what pandas leaves of an index
+}
+_LATEST_READING = 1.05  # in ages at failure: the two tables may have rounded or estimated them apart
 
 
 def _need(table: pd.DataFrame, columns: Sequence[str], what: str) -> None:
@@ -44,15 +51,11 @@ def _wide(table: pd.DataFrame, keys: Sequence[str], age: str) -> pd.DataFrame:
         raise ValueError("column 'part_number' holds several; a model is of one, so keep only its rows")
     if table[keys[0]].isna().any():
         raise ValueError(f"column {keys[0]!r} must name the part in every row, but has blanks")
-    table = table.assign(**{age: read_ages(table, age)})
+    table = table.assign(**{age: read_ages(table, age)}).rename_axis([None] * table.index.nlevels)
     if not {"indicator", "value"} <= set(table.columns):
         return table
     values = table.assign(value=_numbers(table, "value")).groupby([*keys, age, "indicator"], dropna=False)["value"]
     return values.mean().unstack().rename_axis(columns=None).reset_index()
-
-
-def _listed(names: str | Sequence[str]) -> tuple[str, ...]:
-    return (names,) if isinstance(names, str) else tuple(names)
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,7 @@ class Layout:
     age: str
     indicators: tuple[str, ...]
     conditions: tuple[str, ...]
+    named: bool  # the indicators were, rather than taken by default
 
     @classmethod
     def of(
@@ -77,12 +81,13 @@ class Layout:
         """By default the indicators are all columns that hold nothing else, and are not set `apart`."""
         _need(table, [part, age], "readings")
         keys = (part, "life") if "life" in table and part != "life" else (part,)
+        named = indicators is not None
         if indicators is None:
-            taken = {*_NOT_INDICATORS, part, age, *_listed(conditions), *apart}
+            taken = {*NOT_INDICATORS, part, age, *listed(conditions), *apart}
             indicators = [column for column in _wide(table, keys, age).columns if column not in taken]
         if not len(indicators):
             raise ValueError(f"the readings have no column of an indicator; they have {list(table.columns)}")
-        return cls(keys, age, _listed(indicators), _listed(conditions))
+        return cls(keys, age, tuple(listed(indicators)), tuple(listed(conditions)), named)
 
     def columns(self, table: pd.DataFrame, names: Sequence[str]) -> tuple[pd.DataFrame, Floats]:
         """The table with a row for each acquisition, and its (rows, names) as numbers."""
@@ -94,15 +99,20 @@ class Layout:
         """By serial, or by serial and life. Rows with a blank `life`, as bench records have, are in none."""
         wide, numbers = self.columns(table, [self.age, *self.indicators, *self.conditions])
         age, values, conditions = np.split(numbers, [1, 1 + len(self.indicators)], axis=1)
-        lives = {}
+        lives, unread = {}, []
         for key, rows in wide.groupby(list(self.keys)).indices.items():
+            if pd.isna(np.array(key, dtype=object)).any():
+                continue
             whole = Series.of(age[rows, 0], values[rows], conditions[rows])
-            if not pd.isna(np.array(key, dtype=object)).any() and len(
-                read := whole[np.isfinite(whole.values).any(axis=1)]
-            ):
+            if len(read := whole[np.isfinite(whole.values).any(axis=1)]):
                 lives[key] = read
+            else:
+                unread.append(key)
         if not lives:
             raise ValueError(f"columns {list(self.indicators)} hold no reading of any life")
+        if unread:
+            message = f"columns {list(self.indicators)} are blank for {len(unread)} parts, such as {unread[0]!r}"
+            warnings.warn(f"{message}, which are left out", stacklevel=3)
         return lives
 
     def index(self, keys: Sequence[Any]) -> pd.Index:
@@ -112,23 +122,43 @@ class Layout:
             else pd.Index(keys, name=self.keys[0])
         )
 
-    def readings(self, series: dict[Any, Series], lives: pd.DataFrame | None, failed: str) -> Readings:
-        """`lives` says which have failed, and at what age. Any that it leaves out go on."""
-        end, wore_out = np.array([life.age[-1] for life in series.values()]), np.zeros(len(series), dtype=bool)
+    def _folded_keys(self, table: pd.DataFrame) -> pd.MultiIndex:
+        return pd.MultiIndex.from_arrays([as_words(table[key]).map(folded, na_action="ignore") for key in self.keys])
+
+    def _rows_in(self, lives: pd.DataFrame, keys: Sequence[Any]) -> Ints:
+        """The row of each life, however its serial is spelt; -1 where it has none."""
+        _need(lives, [*self.keys, self.age], "lives")
+        named = self._folded_keys(lives)
+        if named.has_duplicates:
+            twice = lives[self.keys[0]][named.duplicated()].tolist()[0]
+            raise ValueError(
+                f"column {self.keys[0]!r} of the lives has {twice!r} twice; keep one part number, and a row a life"
+            )
+        rows = named.get_indexer(self._folded_keys(self.index(keys).to_frame()))
+        if (rows < 0).all():
+            raise ValueError(f"column {self.keys[0]!r} of the lives names none of the parts that have readings")
+        return rows
+
+    def readings(self, series: dict[Any, Series], lives: pd.DataFrame | None, failed: str) -> tuple[Readings, Bools]:
+        """The lives, and which have ended in any way. Any that `lives` leaves out go on."""
+        end = np.array([life.age[-1] for life in series.values()])
+        wore_out = ended = np.zeros(len(series), dtype=bool)
         if lives is not None:
-            _need(lives, [*self.keys, self.age], "lives")
+            row = self._rows_in(lives, list(series))
             if failed == "failed" and failed not in lives and "outcome" in lives:
-                lives = lives.assign(failed=lives["outcome"] == "wear_out")
-            named = lives.set_index(list(self.keys)).index
-            if named.has_duplicates:
-                twice = named[named.duplicated()][0]
-                raise ValueError(
-                    f"column {self.keys[0]!r} of the lives has {twice!r} twice; keep one part number, and a row a life"
+                outcomes = read_outcomes(lives)[row]
+                wore_out, ended = (row >= 0) & (outcomes == "wear_out"), (row >= 0) & ~np.isin(outcomes, GOING_ON)
+            else:
+                wore_out = ended = (row >= 0) & read_truths(lives, failed)[row]
+            stated = read_ages(lives, self.age, blanks=True)[row]
+            if (late := wore_out & (end > _LATEST_READING * stated)).any():
+                first = int(np.argmax(late))
+                warnings.warn(
+                    f"column {self.age!r} has {list(series)[first]!r} fail at {stated[first]:g}, but read at "
+                    f"{end[first]:g}; a life is taken to last to its last reading",
+                    stacklevel=3,
                 )
-            if ((row := named.get_indexer(self.index(list(series)))) < 0).all():
-                raise ValueError(f"column {self.keys[0]!r} of the lives names none of the parts that have readings")
-            wore_out = (row >= 0) & read_truths(lives, failed)[row]
-            end = np.where(wore_out, np.fmax(read_ages(lives, self.age, blanks=True)[row], end), end)
+            end = np.where(wore_out, np.fmax(stated, end), end)
         # Settings in hours are taken to be in the unit of the age column, whatever that is.
         unit: Unit = "hours"
-        return Readings(unit, self.indicators, list(series.values()), end, wore_out, conditions=self.conditions)
+        return Readings(unit, self.indicators, list(series.values()), end, wore_out, conditions=self.conditions), ended

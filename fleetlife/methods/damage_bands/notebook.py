@@ -33,6 +33,7 @@ class DamageBandLifeModel(ReadingLifeModel):
     damage : str
         The column of measured damage, blank where it was not measured.
     seed : int
+        Of the drawn lives.
 
     Examples
     --------
@@ -60,8 +61,11 @@ class DamageBandLifeModel(ReadingLifeModel):
         lists = {name: [float(value) for value in row] for name, row in rows.items() if row is not None}
         self.settings = BandSettings(failure=failure, indicator_sd=indicator_sd, **lists)
         self._apart = (damage,)
+        self._stated_life = max(lists.get("mean_hours", ()), default=0.0)
 
     def _learn(self, lives: Readings, table: pd.DataFrame, layout: Layout, rng: np.random.Generator) -> DamageBands:
+        if len(layout.indicators) > 1:
+            raise ValueError(f"the bands take one indicator; name one of {list(layout.indicators)} in indicators=")
         records: Floats = np.empty((0, 3))
         if self.settings.indicator_sd is None:
             _, records = layout.columns(table, [layout.age, *self._apart, layout.indicators[0]])

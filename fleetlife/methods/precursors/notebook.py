@@ -20,12 +20,14 @@ from fleetlife.methods.precursors.histories import Histories
 from fleetlife.methods.precursors.leads import LEAD_DAYS
 from fleetlife.methods.precursors.model import PrecursorFit, Study
 from fleetlife.methods.precursors.timeline import moments, seconds
-from fleetlife.survival.life_model import LifeModel
+from fleetlife.survival.arguments import listed, read_levels, read_span_list
+from fleetlife.survival.life_model import LifeModel, hazard_between
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _DAYS = np.r_[0, np.geomspace(0.05, 1e5, 400)]
+_MOST_HAZARD = 700.0  # it leaves no chance, and keeps sums finite
 _SUMMARY = ["name", "position", "window_days", "removals", "caught", "otherwise", "median_lead_days", "record"]
 
 
@@ -42,6 +44,10 @@ class PrecursorModel:
 
     It finds the signs that speak for one part number, and reshapes a `LifeModel` in calendar days by them. If no sign
     beats age on held-out lives, the forecasts are the life model's, and `reason` says why. Every span is in days.
+
+    Parameters
+    ----------
+    There are none: `fit` takes the tables, and the names of their columns.
 
     Examples
     --------
@@ -94,11 +100,14 @@ class PrecursorModel:
         covariates
             Columns of `stays` for the life model, such as the aircraft's type.
         as_of
-            The present; by default the last moment in the tables. Later records are left out.
+            The present; by default the last moment in the tables. Later records are left out. Any time without a
+            zone is taken as UTC.
         """
         if events is None and readings is None:
             raise ValueError("give events, readings or both; for lives alone there is LifeModel")
-        self._failed, self._indicators, self._covariates = failed, tables.listed(indicators), tables.listed(covariates)
+        if taken := [name for name in listed(covariates) if name in ("days", "entry", "failed", failed)]:
+            raise ValueError(f"column {taken[0]!r} cannot be a covariate: the life model has its own of that name")
+        self._failed, self._indicators, self._covariates = failed, listed(indicators), listed(covariates)
         records = self._read(stays, events, readings, as_of)
         own = records.histories
         lives = records.stays[self._covariates].assign(
@@ -116,8 +125,8 @@ class PrecursorModel:
         return self
 
     def _read(self, stays: pd.DataFrame, events: Any, readings: Any, as_of: Any) -> _Records:
-        stays, events = tables.read_stays(stays, self._failed, self._covariates), tables.read_events(events)
-        readings = tables.read_readings(readings, self._indicators)
+        stays = tables.read_stays(stays, self._failed, self._covariates)
+        events, readings = tables.read_events(events, stays), tables.read_readings(readings, self._indicators, stays)
         dated = stays["installed_at"], stays["ended_at"], events["occurred_at"], readings["measured_at"]
         present = (pd.concat(dated) if as_of is None else tables.read_moments(as_of, "as_of")).max()
         ended, now = stays["ended_at"] <= present, int(seconds(present))
@@ -172,9 +181,9 @@ class PrecursorModel:
             else [np.arange(len(stay))]
         )
         for rows in filter(len, groups):
-            survival = self._life_model.survival(_DAYS, **kinds.iloc[rows[0]].dropna().to_dict())
-            hazard[rows] = np.interp(ages[rows], _DAYS, -np.log(np.maximum(survival, 1e-300)))
-        return hazard - hazard[:, :1]
+            from_new = self._life_model.cumulative_hazard(_DAYS, **kinds.iloc[rows[0]].to_dict())
+            hazard[rows] = np.interp(ages[rows], _DAYS, from_new)
+        return np.minimum(hazard_between(hazard[:, :1], hazard), _MOST_HAZARD) * (days > 0)
 
     def _forecast(self, days: Floats, at: Any) -> pd.DataFrame:
         records, fit = self._known, self._trusted
@@ -200,18 +209,13 @@ class PrecursorModel:
 
         With `at`, one or more past moments, it is for the parts installed then, from the sightings up to then.
         """
-        spans = np.atleast_1d(np.asarray(days, dtype=float))
-        if spans.ndim > 1 or not np.all(spans >= 0):
-            raise ValueError("days must be a list of numbers from 0 up")
-        return self._forecast(spans, at)
+        return self._forecast(read_span_list(days, "days"), at)
 
     def remaining_life(self, levels: Sequence[float] = (0.05, 0.5, 0.95), at: Any = None) -> pd.DataFrame:
         """A row for each installed part: the days by which its risk reaches each of `levels`; inf if it never does."""
-        if not all(0 < level < 1 for level in levels):
-            raise ValueError(f"levels must lie between 0 and 1, such as 0.5 for the median, not {levels!r}")
-        survival = self._forecast(_DAYS, at)
-        days = np.nan_to_num(time_to_risk(_DAYS, 1 - survival.to_numpy(), levels), nan=np.inf)
-        return pd.DataFrame(days, survival.index, [f"p{100 * level:02g}" for level in levels])
+        (shares, names), survival = read_levels(levels), self._forecast(_DAYS, at)
+        days = np.nan_to_num(time_to_risk(_DAYS, 1 - survival.to_numpy(), shares), nan=np.inf)
+        return pd.DataFrame(days, survival.index, names)
 
     def alerts(self) -> pd.DataFrame:
         """Every alert in the records, much as in the warehouse's table `alerts`. `peak_index` is the highest risk."""
@@ -237,4 +241,6 @@ class PrecursorModel:
         if precursors:
             axes.set_xlim(max(found.reach_days for found in precursors), 0)
             axes.legend()
+        else:
+            axes.text(0.5, 0.5, "No sign beats age alone", ha="center", transform=axes.transAxes)
         return axes

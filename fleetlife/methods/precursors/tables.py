@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fleetlife.methods.condition.reading_tables import _need, _numbers
+from fleetlife.identifiers import folded, folded_tail
+from fleetlife.methods.condition.reading_tables import NOT_INDICATORS, _need, _numbers
 from fleetlife.methods.precursors.departures import gather_feeds
 from fleetlife.methods.precursors.feeds import Feed
 from fleetlife.methods.precursors.histories import Histories
 from fleetlife.methods.precursors.timeline import DAY, between, on_axis, seconds
-from fleetlife.survival.life_tables import read_truths
+from fleetlife.survival.life_tables import as_words, read_truths, respelt
 
 _PART = "part"
-_NOT_INDICATORS = {"tail_number", "position", "part_number", "serial_number", "life", "measured_at", "hours", "flights"}
+_FOLDS = {"tail_number": folded_tail, "position": folded, "serial_number": folded}
 
 
 def read_moments(values: Any, name: str, blanks: bool = False) -> pd.Series:
@@ -30,14 +31,16 @@ def read_moments(values: Any, name: str, blanks: bool = False) -> pd.Series:
 
 
 def _words(table: pd.DataFrame, column: str, blanks: bool = False) -> pd.Series:
-    words = table[column].astype("str") if column in table else pd.Series(None, table.index, dtype="str")
+    words = as_words(table[column]) if column in table else pd.Series(None, table.index, dtype="str")
     if not blanks and words.isna().any():
         raise ValueError(f"column {column!r} must be filled, but row {words.index[words.isna()][0]!r} is blank")
     return words
 
 
-def listed(names: str | Sequence[str] | None) -> list[str]:
-    return [names] if isinstance(names, str) else list(names or ())
+def _names(table: pd.DataFrame, column: str, stays: pd.DataFrame | None = None) -> pd.Series:
+    """Tails, positions or serials, each in the one spelling that it has in the stays. A position may be blank."""
+    words = _words(table, column, blanks=column == "position")
+    return respelt(words, (words if stays is None else stays[column]).unique(), _FOLDS[column])
 
 
 def read_stays(stays: pd.DataFrame, failed: str, covariates: Sequence[str]) -> pd.DataFrame:
@@ -52,15 +55,20 @@ def read_stays(stays: pd.DataFrame, failed: str, covariates: Sequence[str]) -> p
     for wrong, cause in ((end < start, "is before installed_at"), (end.isna() & failures, "is blank for a failure")):
         if wrong.any():
             raise ValueError(f"column 'removed_at' {cause} in row {stays.index[wrong][0]!r}")
-    serials = _words(stays, "serial_number") if "serial_number" in stays else np.arange(len(stays)).astype(str)
+    serials = _names(stays, "serial_number") if "serial_number" in stays else np.arange(len(stays)).astype(str)
     table = stays.assign(
-        tail_number=_words(stays, "tail_number"),
-        position=_words(stays, "position", blanks=True),
+        tail_number=_names(stays, "tail_number"),
+        position=_names(stays, "position"),
         serial_number=serials,
         installed_at=start,
         ended_at=end,
         failed=failures,
-    ).sort_values(["serial_number", "installed_at"], ignore_index=True)
+    )
+    table = table.reset_index(drop=True).sort_values(["serial_number", "installed_at", "ended_at"], ignore_index=True)
+    left_before = table.groupby("serial_number")["ended_at"].shift() <= table["installed_at"]
+    if (overlaps := table["serial_number"].duplicated() & ~left_before).any():
+        serial, moment = table.loc[overlaps.idxmax(), ["serial_number", "installed_at"]]
+        raise ValueError(f"column 'installed_at' has serial {serial!r} fitted at {moment}, while it was still on")
     if "life" not in table:
         table["life"] = 1 + table.groupby("serial_number")["failed"].cumsum() - table["failed"]
     life_index = table.groupby(["serial_number", "life"]).ngroup()
@@ -75,15 +83,18 @@ def read_stays(stays: pd.DataFrame, failed: str, covariates: Sequence[str]) -> p
     )
 
 
-def read_events(events: pd.DataFrame | None) -> pd.DataFrame:
+def read_events(events: pd.DataFrame | None, stays: pd.DataFrame) -> pd.DataFrame:
     if events is None or (isinstance(events, pd.DataFrame) and events.empty):
         return pd.DataFrame({"occurred_at": pd.to_datetime([])})
     _need(events, ["tail_number", "occurred_at", "code"], "events")
-    columns = {name: _words(events, name, name == "position") for name in ("tail_number", "code", "position")}
+    columns = {name: _names(events, name, stays) for name in ("tail_number", "position")}
+    columns["code"] = _words(events, "code")
     return pd.DataFrame(columns).assign(occurred_at=read_moments(events["occurred_at"], "column 'occurred_at'"))
 
 
-def read_readings(readings: pd.DataFrame | None, indicators: Sequence[str] | None) -> pd.DataFrame:
+def read_readings(
+    readings: pd.DataFrame | None, indicators: Sequence[str] | None, stays: pd.DataFrame | None = None
+) -> pd.DataFrame:
     """A row a value. Its `owner` is a serial where `is_own`, and otherwise a tail."""
     if readings is None:
         return pd.DataFrame(
@@ -92,13 +103,15 @@ def read_readings(readings: pd.DataFrame | None, indicators: Sequence[str] | Non
     is_own = "serial_number" in getattr(readings, "columns", ())
     owner = "serial_number" if is_own else "tail_number"
     _need(readings, [owner, "measured_at", *(() if "indicator" in readings else indicators or ())], "readings")
-    keys = pd.DataFrame({"owner": _words(readings, owner), "is_own": is_own})
+    keys = pd.DataFrame({"owner": _names(readings, owner, stays), "is_own": is_own})
     keys["measured_at"] = read_moments(readings["measured_at"], "column 'measured_at'")
-    where = "" if is_own else (" at " + _words(readings, "position", blanks=True)).fillna("")
+    where = "" if is_own else (" at " + _names(readings, "position", stays)).fillna("")
     if {"indicator", "value"} <= set(readings.columns):
         rows = keys.assign(indicator=_words(readings, "indicator") + where, value=_numbers(readings, "value"))
+        if indicators and not readings["indicator"].isin(indicators).any():
+            raise ValueError(f"column 'indicator' has none of {list(indicators)}")
         return rows[readings["indicator"].isin(indicators)] if indicators else rows
-    names = indicators or [column for column in readings if column not in _NOT_INDICATORS]
+    names = indicators or [column for column in readings if column not in NOT_INDICATORS]
     if not names:
         raise ValueError(f"the readings have no column of an indicator; they have {list(readings.columns)}")
     return pd.concat([keys.assign(indicator=str(name) + where, value=_numbers(readings, name)) for name in names])

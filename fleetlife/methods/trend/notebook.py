@@ -1,5 +1,7 @@
 """`TrendLifeModel`: the night's `trend` method, for tables in a notebook."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 
@@ -57,6 +59,9 @@ class TrendLifeModel(ReadingLifeModel):
     def _learn(self, lives: Readings, table: pd.DataFrame, layout: Layout, rng: np.random.Generator) -> TrendModel:
         if (stated := self.threshold) is None:
             return fit_trend(lives, rng, **vars(self.settings))
+        if len(layout.indicators) > 1 and not layout.named:
+            message = f"the threshold is applied to each of {list(layout.indicators)}; name those meant in indicators="
+            warnings.warn(message, stacklevel=3)
         return fit_trend(
             lives, rng, threshold=(stated.mean, stated.sd), direction=stated.direction, **vars(self.settings)
         )

@@ -9,10 +9,10 @@ import pandas as pd
 from fleetlife.arrays import Bools, Floats, Ints
 from fleetlife.flying.missions import UNMAPPED
 from fleetlife.history import TIME, UNITS, Feature, Flights, Lives, UnrecordedFlying
-from fleetlife.identifiers import folded
+from fleetlife.identifiers import folded, folded_tail
 from fleetlife.methods.usage.lives import as_felt
 from fleetlife.methods.usage.sides import Sides
-from fleetlife.survival.life_tables import read_covariate, read_truths
+from fleetlife.survival.life_tables import as_words, read_column, read_covariate, read_outcomes, read_truths, respelt
 
 _NOON = np.timedelta64(12, "h")
 
@@ -31,7 +31,7 @@ class Table:
     def __getitem__(self, column: str) -> pd.Series:
         if column not in self.frame:
             raise ValueError(f"{self.name} has no column {column!r}; it has {list(self.frame.columns)}")
-        return self.frame[column]
+        return read_column(self.frame, column)
 
     def refuse(self, column: str, wrong: Bools | pd.Series, cause: str) -> None:
         if np.any(wrong):
@@ -41,7 +41,11 @@ class Table:
     def words(self, column: str) -> np.ndarray:
         """Folded, so that case and padding do not count."""
         self.refuse(column, self[column].isna(), "must not be blank")
-        return self[column].astype(str).map(folded).to_numpy(object)
+        return as_words(self[column]).map(folded).to_numpy(object)
+
+    def tail_index(self, tails: pd.Index) -> Ints:
+        """Each row's place among `tails`, however it is spelt; -1 if it has none."""
+        return tails.get_indexer(respelt(pd.Series(self.words("tail_number")), tails, folded_tail))
 
     def times(self, column: str, *, blanks: bool = False) -> np.ndarray:
         """In UTC."""
@@ -54,6 +58,7 @@ class Table:
     def numbers(self, column: str) -> Floats:
         """NaN where blank."""
         numbers = pd.to_numeric(self[column], errors="coerce").to_numpy(float, na_value=np.nan)
+        self.refuse(column, self[column].notna() & (self[column].dtype.kind in "Mm"), "must hold plain numbers")
         self.refuse(column, ~np.isfinite(numbers) & self[column].notna(), "must hold numbers")
         return numbers
 
@@ -63,6 +68,17 @@ class Table:
             return np.zeros(len(self.frame))
         self.refuse(column, self.numbers(column) < 0, "must not be negative")
         return np.nan_to_num(self.numbers(column))
+
+
+def read_tails(installations: Table, flights: Table) -> pd.Index:
+    """All aircraft, each in one spelling."""
+    fitted, flown = (
+        {folded_tail(tail): tail for tail in sorted(set(table.words("tail_number")))}
+        for table in (installations, flights)
+    )
+    if not fitted.keys() & flown.keys():
+        raise ValueError("flights: column 'tail_number' names no aircraft that installations has")
+    return pd.Index(sorted((fitted | flown).values()))
 
 
 def _long_features(table: Table, flight_ids: pd.Index) -> dict[Feature, Floats]:
@@ -89,8 +105,14 @@ def read_flights(
     """`signals` are columns of `flights` with each flight's mean. `tails` are all aircraft's folded names."""
     hours, started_at = flights.numbers("hours"), flights.times("started_at")
     flights.refuse("hours", ~(hours > 0), "must hold numbers above 0")
-    tail = tails.get_indexer(flights.words("tail_number"))
+    tail = flights.tail_index(tails)
     features = {(signal, "mean"): flights.numbers(signal) for signal in signals}
+    if not long:
+        # Several flights may share a start that is only a date, but hardly all their values too.
+        repeated = pd.DataFrame(dict(enumerate([tail, started_at, hours, *features.values()]))).duplicated()
+        if "flight_id" in flights:
+            repeated &= flights["flight_id"].duplicated().to_numpy()
+        flights.refuse("started_at", repeated, "must have each flight once, or else a flight_id to tell them apart")
     for table in long:
         flights.refuse("flight_id", flights["flight_id"].duplicated(), "must name each flight once")
         features |= _long_features(table, pd.Index(flights["flight_id"]))
@@ -102,7 +124,7 @@ def read_flights(
         mission = pd.factorize(flights["mission_type"], sort=True)[0]
     logged = None
     if unrecorded:
-        logged_tail = tails.get_indexer(unrecorded.words("tail_number"))
+        logged_tail = unrecorded.tail_index(tails)
         noon, known = unrecorded.times("date") + _NOON, np.flatnonzero(logged_tail >= 0)
         known = known[np.argsort(noon[known], kind="stable")]
         logged = UnrecordedFlying(logged_tail[known], noon[known], unrecorded.amounts("hours")[known])
@@ -118,7 +140,9 @@ def _life_keys(table: Table) -> pd.MultiIndex:
 def _wore_out(installations: Table, lives: Table | None, failed: str, life: Ints, removed_at: np.ndarray) -> Bools:
     """For each installation: whether it ended in wear-out, or with `lives`, whether its life did."""
     if lives:
-        return (lives["outcome"] == "wear_out").to_numpy(bool)[life]
+        # As at night, a removal from before the log ran is nothing to learn from.
+        counts = read_truths(lives.frame, "removal_counts") if "removal_counts" in lives else True
+        return ((read_outcomes(lives.frame) == "wear_out") & counts)[life]
     failures = read_truths(installations.frame, failed)
     installations.refuse("removed_at", failures & np.isnat(removed_at), f"must be given where {failed!r} is true")
     return failures
@@ -139,8 +163,8 @@ def read_stays(installations: Table, lives: Table | None, failed: str, tails: pd
         {
             "serial": installations.words("serial_number"),
             "life": installations.amounts("life"),
-            "tail_index": tails.get_indexer(installations.words("tail_number")),
-            "position": installations["position"].astype(str).to_numpy() if "position" in installations else "",
+            "tail_index": installations.tail_index(tails),
+            "position": as_words(installations["position"]).to_numpy() if "position" in installations else "",
             "installed_at": installed_at,
             "removed_at": removed_at,
             "wear_out": _wore_out(installations, lives, failed, life, removed_at),

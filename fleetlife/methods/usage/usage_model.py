@@ -19,7 +19,7 @@ from fleetlife.history import Flights
 from fleetlife.identifiers import folded
 from fleetlife.methods.usage.comparison import FEWEST_REMOVALS_FOR_USAGE, compare_methods
 from fleetlife.methods.usage.features import RecordedLives, rank_features
-from fleetlife.methods.usage.frames import Table, lives_of, read_flights, read_groups, read_stays
+from fleetlife.methods.usage.frames import Table, lives_of, read_flights, read_groups, read_stays, read_tails
 from fleetlife.methods.usage.projector import IncrementPools, UsageMethod
 from fleetlife.methods.usage.sensors.faults import SensorFault, fault_table, repaired
 from fleetlife.methods.usage.sensors.search import find_faults
@@ -27,6 +27,7 @@ from fleetlife.methods.usage.sides import Sides
 from fleetlife.methods.usage.terms import names_feature
 from fleetlife.methods.usage.wear import WearPrior, fit_wear_model
 from fleetlife.status import describe
+from fleetlife.survival.arguments import listed, read_levels, read_span_list, survival_at
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -82,7 +83,7 @@ class UsageModel:
         particles: int = 1000,
         seed: int = 0,
     ) -> None:
-        self.drivers = (drivers,) if isinstance(drivers, str) else tuple(drivers)
+        self.drivers = tuple(listed(drivers))
         self.signals, self.min_flights = signals or {}, min_flights
         self.options = ForecastOptions(particles=particles, seed=seed)
         self._fitted: _Fitted | None = None
@@ -102,6 +103,8 @@ class UsageModel:
         trusted: Sequence[str] = (),
     ) -> Self:
         """Fit to one part number, and return the model. The warehouse's tables of the same names serve as they are.
+
+        Times without a zone are taken as UTC.
 
         Parameters
         ----------
@@ -130,21 +133,22 @@ class UsageModel:
         fitted, flown = Table(installations, "installations"), Table(flights, "flights")
         known = None if lives is None else Table(lives, "lives")
         long = [Table(table, "moments") for table in ([moments] if isinstance(moments, pd.DataFrame) else moments)]
-        tails = pd.Index(sorted({*fitted.words("tail_number"), *flown.words("tail_number")}))
+        tails = read_tails(fitted, flown)
         logged = None if unrecorded is None else Table(unrecorded, "unrecorded")
-        raw = read_flights(flown, _listed(columns), long, tails, logged)
+        raw = read_flights(flown, listed(columns), long, tails, logged)
         derived = derived or {}
         by_position = [source for sources in self.signals.values() for source in sources.values()]
-        _require_signals(raw, signals=by_position, derived=list(derived), trusted=_listed(trusted))
-        faults = find_faults(raw, derived, _listed(trusted))
+        _require_signals(raw, signals=by_position, derived=list(derived), trusted=listed(trusted))
+        faults = find_faults(raw, derived, listed(trusted))
         sound = repaired(raw, faults)
         sound = replace(sound, traits=mission_traits(sound), declared=frozenset(derived))
 
         stays = read_stays(fitted, known, failed, tails)
-        if self.signals:
-            fitted.words("position")
-        groups = read_groups([fitted, known] if known else [fitted], stays, _listed(covariates))
-        history, felt = lives_of(stays, sound, Sides.of(self.signals), groups, self.min_flights)
+        sides = Sides.of(self.signals)
+        if self.signals and not sides.side_of(fitted.words("position")).any():
+            raise ValueError("installations: column 'position' has none of the positions that `signals` names")
+        groups = read_groups([fitted, known] if known else [fitted], stays, listed(covariates))
+        history, felt = lives_of(stays, sound, sides, groups, self.min_flights)
         for driver in self.drivers:
             if not any(names_feature(driver, feature) for feature in felt.features):
                 raise ValueError(f"drivers: no flight has {driver!r}; the signals are {_signals(felt)}")
@@ -194,21 +198,19 @@ class UsageModel:
         return scores.usage_score - scores.age_score
 
     def survival(self, flights_ahead: ArrayLike) -> pd.DataFrame:
-        """For each installed part, a row: the chance of lasting each number of further flights."""
-        ahead, model = np.atleast_1d(flights_ahead), self._model
-        if ahead.dtype.kind not in "iuf" or not np.all(ahead >= 0):
-            raise ValueError("flights_ahead must be numbers from 0 up")
-        chances = [np.interp(ahead, model.steps, curve) for curve in model.forecasts[0]]
-        return pd.DataFrame(chances, model.installed.index, ahead)
+        """For each installed part, a row: the chance of lasting each number of further flights.
+
+        NaN means no forecast, or more flights than the projection covers.
+        """
+        ahead, model = read_span_list(flights_ahead, "flights_ahead"), self._model
+        chances = [survival_at(ahead, model.steps, curve) for curve in model.forecasts[0]]
+        return pd.DataFrame(chances, model.installed.index, np.atleast_1d(flights_ahead))
 
     def remaining_life(self, levels: Sequence[float] = (0.05, 0.5, 0.95)) -> pd.DataFrame:
         """For each installed part: the flights by which its risk reaches each level, and any doubts as `status`."""
-        if not all(0 < level < 1 for level in levels):
-            raise ValueError(f"levels must lie between 0 and 1, not {levels!r}")
-        model = self._model
+        (shares, names), model = read_levels(levels), self._model
         curves, statuses = model.forecasts
-        flights = [flight_at_risk(model.steps, 1 - curve, levels) for curve in curves]
-        names = [f"p{100 * level:02g}" for level in levels]
+        flights = [flight_at_risk(model.steps, 1 - curve, shares) for curve in curves]
         return pd.DataFrame(flights, model.installed.index, names).assign(status=statuses)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -224,10 +226,6 @@ class UsageModel:
             ax.set_xlim(0, lives["p99"].max())
             ax.legend(title="serial")
         return ax
-
-
-def _listed(names: Sequence[str]) -> list[str]:
-    return [names] if isinstance(names, str) else list(names)
 
 
 def _signals(flights: Flights) -> list[str]:

@@ -42,6 +42,7 @@ class VibrationLifeModel(ReadingLifeModel):
         self.settings = VibrationSettings(
             **{"design_life_hours": design_life, "alerting_hours": alerting_time, **settings}
         )
+        self._stated_life = self.settings.design_life_hours or 0.0
 
     def _learn(self, lives: Readings, table: pd.DataFrame, layout: Layout, rng: np.random.Generator) -> VibrationModel:
         return fit_as_stated(lives, self.settings)

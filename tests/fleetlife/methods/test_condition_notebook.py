@@ -76,6 +76,7 @@ def test_bands_are_fitted_from_bench_records_that_are_in_no_life(readings):
         (lambda table: (table, LIVES.assign(failed="Censored")), "'failed' must hold True or False"),
         (lambda table: (table, LIVES.assign(serial_number="A")), "has 'A' twice"),
         (lambda table: (table, LIVES.assign(serial_number=range(4))), "names none of the parts"),
+        (lambda table: (table, LIVES.drop(columns="failed").assign(outcome="Failed")), "'outcome' must hold the"),
         (lambda table: (table, None), "needs a threshold, or two wear-out removals"),
     ],
 )
@@ -91,3 +92,39 @@ def test_bad_parameters_and_an_unfitted_model_are_refused():
         TrendLifeModel(1, direction="up")
     with pytest.raises(ValueError, match="not fitted yet"):
         TrendLifeModel().summary()
+
+
+def test_what_pandas_and_the_register_add_to_a_table_changes_nothing(readings):
+    cluttered = readings.reset_index().assign(tail_number="G-ABCD").set_index("serial_number", drop=False)
+    model = TrendLifeModel().fit(cluttered, LIVES.assign(serial_number=["A", "b", "C ", "D"]))
+    pd.testing.assert_frame_equal(model.summary(), TrendLifeModel().fit(readings, LIVES).summary())
+
+
+def test_a_life_that_ended_otherwise_is_not_forecast(readings):
+    lives = LIVES.drop(columns="failed").assign(outcome=["wear_out", "wear_out", "overhauled", "installed"])
+    assert TrendLifeModel().fit(readings, lives).remaining_life().index.tolist() == ["D"]
+
+
+def test_a_sharp_forecast_is_not_blurred_by_the_steps(rng):
+    hours = np.arange(10, 610, 10)
+    readings = pd.DataFrame({"serial_number": "A", "hours": hours, "leak": hours / 1000 + rng.normal(0, 1e-4, 60)})
+    left = TrendLifeModel(1, direction="rising", growth="linear").fit(readings).remaining_life()
+    assert left.loc["A", ["p05", "p50", "p95"]].tolist() == pytest.approx([400] * 3, abs=4)
+
+
+def test_stated_bands_forecast_a_part_that_is_nearly_new_and_take_one_indicator():
+    model = DamageBandLifeModel(45, range(5, 55, 5), range(1000, 5500, 500), [200] * 9, indicator_sd=8)
+    new = pd.DataFrame({"serial_number": ["S1"], "hours": 1, "backlash": 5})
+    assert model.fit(new).remaining_life()["p50"].item() == pytest.approx(5000, rel=0.15)
+    assert model.plot().lines[0].get_marker() == "o"
+    with pytest.raises(ValueError, match=r"name one of \['backlash', 'heat'\]"):
+        model.fit(new.assign(heat=20))
+
+
+def test_doubtful_tables_warn(readings):
+    with pytest.warns(UserWarning, match="'hours' has 'A' fail at 8, but read at 78"):
+        TrendLifeModel().fit(readings, LIVES.assign(hours=LIVES["hours"] / 10))
+    with pytest.warns(UserWarning, match="blank for 1 parts, such as 'D'"):
+        TrendLifeModel().fit(readings.assign(leak=readings["leak"].mask(readings["serial_number"] == "D")), LIVES)
+    with pytest.warns(UserWarning, match=r"applied to each of \['leak', 'cycles'\]"):
+        TrendLifeModel(1, direction="rising").fit(readings.assign(cycles=readings["hours"] * 2))

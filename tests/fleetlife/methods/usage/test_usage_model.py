@@ -85,6 +85,22 @@ def test_the_order_of_the_rows_does_not_matter():
     assert model.lead_over_age() > 20
 
 
+def test_tails_match_however_they_are_spelt():
+    flights = FLIGHTS.assign(tail_number="G-A" + FLIGHTS["tail_number"].astype(str))
+    spelt = [
+        INSTALLATIONS.assign(tail_number=start + INSTALLATIONS["tail_number"].astype(str)) for start in ("G-A", "ga")
+    ]
+    pd.testing.assert_frame_equal(*(fit(installations, flights).remaining_life() for installations in spelt))
+    pd.testing.assert_frame_equal(fit(INSTALLATIONS.astype({"tail_number": float})).summary(), fit().summary())
+
+
+def test_removals_from_before_the_log_ran_are_not_learnt_from():
+    lives = INSTALLATIONS.assign(outcome=np.where(INSTALLATIONS["failed"], "wear_out", "installed"))
+    lives["removal_counts"] = lives["failed"] & (lives.index < 3)
+    with pytest.raises(ValueError, match="shows 3 wear-out removals"):
+        UsageModel().fit(INSTALLATIONS, FLIGHTS, columns=["load"], lives=lives)
+
+
 def test_the_plot_has_a_curve_for_each_installed_part():
     from matplotlib.figure import Figure
 
@@ -103,6 +119,13 @@ def test_the_plot_has_a_curve_for_each_installed_part():
         ({"installations": INSTALLATIONS.assign(failed=False)}, "'failed' shows 0 wear-out removals"),
         ({"installations": INSTALLATIONS.assign(serial_number=1)}, "'installed_at' must not fall within"),
         ({"installations": INSTALLATIONS.assign(part_number=INSTALLATIONS.index)}, "must hold one part number"),
+        ({"flights": pd.concat([FLIGHTS, FLIGHTS])}, "'started_at' must have each flight once"),
+        ({"flights": FLIGHTS.assign(hours=pd.Timedelta(hours=1))}, "'hours' must hold plain numbers"),
+        ({"installations": INSTALLATIONS.assign(tail_number="X")}, "'tail_number' names no aircraft"),
+        (
+            {"installations": INSTALLATIONS.assign(position="left"), "signals": {"own": {"LH": "load"}}},
+            "'position' has none of the positions",
+        ),
         ({"drivers": ["lode"]}, r"no flight has 'lode'; the signals are \['load'\]"),
         ({"signals": {"own": {"LH": "load"}}}, "installations has no column 'position'"),
     ],
