@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 from sklearn.metrics import brier_score_loss, mean_pinball_loss
@@ -64,3 +65,45 @@ def test_replacing_early_wastes_life_and_late_misses_removals():
     assert metrics.wasted_life([50, 50, 50], [80, 60, 20]) == pytest.approx(40 / 3)
     assert metrics.missed_removals([50, 50, 50], [80, 50, 20]) == pytest.approx(1 / 3)
     assert metrics.interval_coverage([0, 0, 0, 0], [5, 5, 5, 5], [0, 5, 6, -1]) == 0.5
+
+
+def test_one_level_takes_a_plain_list_of_quantiles():
+    assert metrics.pinball_loss([10, 20, 30], [0.5], [10, 20, 36]) == pytest.approx(1)
+    assert metrics.pinball_loss([10, 20], [0.25, 0.75], [10, 20]) == pytest.approx(1.25)
+
+
+@pytest.mark.parametrize("dtype", ["boolean", "bool[pyarrow]", "Int64", "category", object, float])
+def test_failures_may_be_of_any_type_that_holds_truths(dtype):
+    failed = pd.Series([True, False, True]).astype(dtype)
+    assert metrics.censoring_weights([10, 20, 30], failed, 30).tolist() == [1, 0, 2]
+
+
+@pytest.mark.parametrize(
+    ("score", "arguments", "message"),
+    [
+        (metrics.censoring_weights, ([1, 2], ["Failed", "Censored"], 2), "failed must hold True or False.*'Failed'"),
+        (metrics.follow_up_limit, ([1, 2], [1, np.nan]), "failed must hold True or False.*nan"),
+        (metrics.share_removed_by_risk, ([0.1, 0.2], pd.array([True, None]), 0.5), "failed must hold True or False"),
+        (metrics.share_removed_by_risk, ([0.1, 0.2], [1, 1], [50]), "levels must lie from 0 to 1"),
+        (metrics.brier_score, ([50, 20], 1, [1, 2], [1, 0]), "risk must lie from 0 to 1, but has 50"),
+        (metrics.wasted_life, ([[1], [2]], [1, 2]), "an entry for each forecast"),
+        (metrics.relative_accuracy, ([1, 2, 3], [1, 2]), r"'predicted': \(3,\), 'true': \(2,\)"),
+        (metrics.missed_removals, ([1], pd.to_timedelta([1], unit="D")), "true must be plain numbers"),
+        (metrics.interval_coverage, (0, 5, [1, 2], [1]), "weights must be a number from 0 up for each of the 2"),
+        (metrics.pinball_loss, ([[1, 2]], [0.5], [1]), "a column for each of the 1 levels"),
+        (metrics.convergence, ([6, 0], [0, 8]), "times must not fall"),
+    ],
+)
+def test_bad_input_is_refused_with_the_argument_and_the_cause(score, arguments, message):
+    with pytest.raises(ValueError, match=message):
+        score(*arguments)
+
+
+def test_doubtful_input_warns():
+    with pytest.warns(UserWarning, match="replace_at has 1 blanks"):
+        metrics.missed_removals([np.nan, 5], [1, 1])
+    lives = pd.Series({"A": 10, "B": 20})
+    with pytest.warns(UserWarning, match="paired by position"):
+        metrics.relative_accuracy(lives, lives[::-1])
+    with pytest.warns(UserWarning, match="oldest first"):
+        metrics.prognostic_horizon([10, 20], [10, 20], life=30)
