@@ -10,17 +10,40 @@ from numpy.typing import ArrayLike
 from fleetlife.arrays import Floats
 from fleetlife.flying.horizon import time_to_risk
 from fleetlife.forecasting.systems import SystemForecast, forecast_system
+from fleetlife.identifiers import folded
+from fleetlife.survival.arguments import read_levels, read_spans
+from fleetlife.survival.life_tables import as_words, read_column, refuse
 from fleetlife.trees.fault_tree import FaultTree
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_ROUNDING = 1e-6
 
-def _numbers(table: pd.DataFrame, column: str, most: float) -> Floats:
-    values = pd.to_numeric(table[column], errors="coerce").to_numpy(float, na_value=np.nan)
-    if (bad := ~((values >= 0) & (values <= most))).any():
-        raise ValueError(f"column {column!r} needs numbers from 0 to {most:g}, but has {table[column][bad].iloc[0]!r}")
+
+def _numbers(table: pd.DataFrame, name: str, most: float) -> Floats:
+    column = read_column(table, name)
+    values = pd.to_numeric(column.astype(object), errors="coerce").to_numpy(float, na_value=np.nan)
+    refuse(column, ~(np.isfinite(values) & (values >= 0) & (values <= most)), f"needs numbers from 0 to {most:g}")
     return values
+
+
+def _read_curves(table: pd.DataFrame, position: str, ahead: str, risk: str) -> dict[str, tuple[Floats, Floats]]:
+    """By folded position: its times in order, and its risk at each."""
+    names = read_column(table, position)
+    times, chances = _numbers(table, ahead, np.inf), _numbers(table, risk, 1)
+    if len(times) and not times.any():
+        raise ValueError(f"column {ahead!r} is 0 in every row; for an aircraft that does not fly, use 'days_ahead'")
+    refuse(names, names.isna().to_numpy(), "must not be blank")
+    points = pd.DataFrame({"position": as_words(names).map(folded).to_numpy(), "time": times, "risk": chances})
+    # While an aircraft is on the ground, the warehouse's curves have several days at the same flying time.
+    points["day"] = table["days_ahead"].to_numpy() if "days_ahead" in table else 0
+    if points.duplicated(["position", "time", "day"]).any():
+        raise ValueError(f"column {position!r} has two curves for one position; give the parts of one aircraft")
+    curves = points.sort_values(["time", "day"]).groupby("position")
+    falls = curves["risk"].diff().sort_index() < -_ROUNDING
+    refuse(table[risk], falls.to_numpy(), "is the chance of failure by each time, so it must not fall")
+    return {str(name): (curve["time"].to_numpy(), curve["risk"].to_numpy()) for name, curve in curves}
 
 
 class SystemModel:
@@ -62,23 +85,25 @@ class SystemModel:
     ) -> Self:
         """Take a row for each position and time, such as one aircraft's `part_risk` joined to `part_rul`.
 
-        The other parameters name the columns; `risk` is the chance of failure by that time, from 0 to 1.
+        The other parameters name the columns; `risk` is the chance of failure by that time, from 0 to 1. The system's
+        risk is worked out at those times, and joined by straight lines. It ends with the first curve that stops short
+        of 1.
         """
-        if missing := [column for column in (position, ahead, risk) if column not in curves]:
-            raise ValueError(f"there is no column {missing[0]!r}; the table has {', '.join(map(str, curves))}")
-        times, chances = _numbers(curves, ahead, np.inf), _numbers(curves, risk, 1)
-        if curves.duplicated([position, ahead]).any():
-            raise ValueError(f"column {position!r} has two curves for one position; give the parts of one aircraft")
-        self._ahead, self._unit = np.union1d([0], times), ahead
-        survival = {event: 1 - law.probability(self._ahead)[None] for event, law in self.tree.laws.items()}
-        events = {event.upper(): event for event in self.tree.events}
-        for name, rows in curves.groupby(position).indices.items():
-            own = rows[np.argsort(times[rows])]
-            failed = np.interp(self._ahead, np.r_[0, times[own]], np.r_[0, chances[own]])
-            survival[events.get(str(name).upper(), name)] = 1 - failed[None]
-        if absent := [event for event in self.tree.events if event not in survival]:
+        given = _read_curves(curves, position, ahead, risk)
+        own = {event: given[folded(event)] for event in self.tree.events if folded(event) in given}
+        by_law = [event for event in self.tree.events if event not in own]
+        if absent := [event for event in by_law if event not in self.tree.laws]:
             raise ValueError(f"column {position!r} has no curve for {absent[0]!r}, which the tree needs")
-        self._forecast = forecast_system(self.tree, survival)
+        if by_law and ahead in ("flights_ahead", "days_ahead"):
+            raise ValueError(f"column {ahead!r} is not in hours, which the law of {by_law[0]!r} needs")
+        known_to = min((times[-1] for times, chances in own.values() if chances[-1] < 1 - _ROUNDING), default=np.inf)
+        steps = np.unique(np.concatenate([np.zeros(1), *(times for times, _ in given.values())]))
+        steps = steps[steps <= known_to]
+        failed = {event: self.tree.laws[event].probability(steps) for event in by_law}
+        for event, (times, chances) in own.items():
+            failed[event] = np.interp(steps, np.r_[0, times], np.r_[0, chances])
+        self._forecast = forecast_system(self.tree, {event: 1 - chances[None] for event, chances in failed.items()})
+        self._ahead, self._unit = steps, str(ahead)
         return self
 
     @property
@@ -99,12 +124,12 @@ class SystemModel:
     def survival(self, ahead: ArrayLike) -> Floats:
         """The chance that the system still works at each time; NaN beyond the curves."""
         risk = self._fitted.risk
-        return 1 - np.interp(np.asarray(ahead, float), self._ahead, risk, right=np.nan)
+        return 1 - np.interp(read_spans(ahead, "ahead"), self._ahead, risk, right=np.nan)
 
     def remaining_life(self, levels: Sequence[float] = (0.05, 0.5, 0.95)) -> pd.DataFrame:
         """One row: the time by which the system's risk reaches each level; NaN beyond the curves."""
-        times = time_to_risk(self._ahead, self._fitted.risk, levels)
-        return pd.DataFrame([times], columns=[f"p{100 * level:02g}" for level in levels])
+        shares, names = read_levels(levels)
+        return pd.DataFrame([time_to_risk(self._ahead, self._fitted.risk, shares)], columns=names)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The system's risk over time, on those Matplotlib axes or new ones."""

@@ -30,16 +30,23 @@ def _check(name: str, gate: Gate) -> None:
 
 
 class FaultTree:
-    """A name that is no gate is a basic event. An event may feed any number of gates.
+    """Which failures of parts fail a system, and the exact chance that they do.
 
-    `failed` always maps every event, those with a law too, to its chance. Events are independent, and arrays broadcast.
+    A name that is no gate is a basic event. An event may feed any number of gates. In the methods, `failed` maps every
+    event, those with a law too, to its chance from 0 to 1. Events are independent, and arrays broadcast.
 
     Parameters
     ----------
-    top : the name of the gate whose failure is the system's.
-    gates : by name.
-    laws : for those events that have a fixed law, their chance of being failed by flight hours from now.
+    top : str
+        The name of the gate whose failure is the system's.
+    gates : dict of Gate
+        By name.
+    laws : dict, optional
+        For those events that have a fixed law, their chance of being failed by flight hours from now, such as
+        `Exponential(rate_per_hour)` from `fleetlife.trees.event_laws`.
 
+    Examples
+    --------
     >>> tree = FaultTree("loss", {"loss": Gate.all_of("left", "right")})
     >>> float(tree.probability({"left": 0.5, "right": 0.25}))
     0.125

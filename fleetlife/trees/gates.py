@@ -17,10 +17,15 @@ class Gate:
 
     Parameters
     ----------
-    at_least : a count of failed inputs.
-    inputs : the names of other gates and of basic events.
-    kind : one of those above. `any_of`, `all_of`, `none_of`, `xor` and `constant` make the usual gates.
+    at_least : int
+        A count of failed inputs.
+    inputs : tuple of str
+        The names of other gates and of basic events.
+    kind : "at_least", "fewer", "odd", "true" or "false"
+        `any_of`, `all_of`, `none_of`, `xor` and `constant` make the usual gates.
 
+    Examples
+    --------
     >>> Gate(2, ("left", "centre", "right")).label
     '2 of 3'
     >>> Gate.any_of("pump", "valve").label
