@@ -28,7 +28,7 @@ def _followed(failed: ArrayLike, **ends: ArrayLike) -> tuple[Floats, Bools]:
 
 def _mean(values: Floats | Bools, weights: ArrayLike | None) -> float:
     """Over the first axis by the weights, then over the rest; NaN where nothing has weight."""
-    scores = np.atleast_1d(values)
+    scores = np.array(values, dtype=float, ndmin=1)
     weight = weights_of(weights, len(scores))
     used = weight > 0
     return float(np.average(scores[used], axis=0, weights=weight[used]).mean()) if used.any() else np.nan
