@@ -61,7 +61,7 @@ __all__ = [
 # Real cracks do not grow by exactly the exponent 2. The sd of log life for that, by whether the validity rule holds.
 _MODEL_ERROR = {True: 0.3, False: 0.8}
 _DESIGN_LIFE_ERROR = 0.5  # the sd of a sound part's log life about its design life
-_NO_DESIGN_LIFE = 1e6  # readings
+_NO_DESIGN_LIFE = 1e6  # readings: the tracker's stand-in where none is stated
 _FEWEST_PARTS, _FEWEST_ACQUISITIONS = 5, 50  # of a baseline, as the paper asks
 _PROJECTED_AHEAD = 100.0  # the paper's example of an alerting time
 _CURVE_POINTS = 21
@@ -103,10 +103,11 @@ class VibrationModel:
     own_baseline: OwnBaseline | None = None
     gate: LoadGate | None = None
     alerting_time: float | None = None  # if given, a warning also needs a valid remaining life under this
+    has_design_life: bool = True
 
     @property
     def design_life(self) -> float | None:
-        return self.tracker.design_life if self.tracker.design_life < _NO_DESIGN_LIFE * self.tracker.spacing else None
+        return self.tracker.design_life if self.has_design_life else None
 
     def _course(self, series: Series) -> _Course:
         whole = _acquisitions(series, self.gate)
@@ -252,4 +253,6 @@ def fit_vibration(
     spacing = float(np.median(np.concatenate([np.diff(life.age) for life in lives])))
     tracker = TrackerSettings(spacing, design_life or _NO_DESIGN_LIFE * spacing, tracking_index, tracking_index / 10)
     thin = len(early) < _FEWEST_PARTS or len(healthy) < _FEWEST_ACQUISITIONS
-    return VibrationModel(readings.indicators, baseline, tracker, thin, particles, own_baseline, gate, alerting_time)
+    return VibrationModel(
+        readings.indicators, baseline, tracker, thin, particles, own_baseline, gate, alerting_time, bool(design_life)
+    )

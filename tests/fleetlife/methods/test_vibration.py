@@ -123,6 +123,12 @@ def test_sound_bearings_have_their_design_life_however_quiet(rng):
     assert [quantiles(model, part, rng)[1] for part in parts] == pytest.approx([3400] * 6, rel=0.01)
 
 
+def test_a_design_life_holds_however_often_a_bearing_is_read(rng):
+    parts = [Series.of(HOURS / 3600, part.values) for part in bearings(rng, 1)]
+    model = fit_vibration(lives_of(*parts), design_life=4000)
+    assert quantiles(model, parts[0], rng)[1] == pytest.approx(4000, rel=0.01)
+
+
 def test_a_quiet_bearing_is_warned_of_by_its_own_baseline_and_its_life_only_shortens(rng):
     growth = np.exp(np.maximum(HOURS - 300, 0) / 250)
     smoothed_over = 1 - 0.15 * np.exp(-(((HOURS - 480) / 15) ** 2))
