@@ -26,7 +26,8 @@ def survival_from(days: Floats, survival: Floats, start: float, ahead: ArrayLike
     """(curves, ahead): of parts that are still on at day `start`, for that many days more."""
     hazard = between_steps(days, hazard_of(survival), start + np.r_[0, ahead])
     failed_already = hazard[..., :1] >= -np.log(TINY) - 1
-    return np.where(failed_already & (np.asarray(ahead) > 0), 0, np.exp(hazard[..., :1] - hazard[..., 1:]))
+    gained = np.maximum(hazard[..., 1:] - hazard[..., :1], 0)  # a draw rebuilt from a few steps can dip
+    return np.where(failed_already & (np.asarray(ahead) > 0), 0, np.exp(-gained))
 
 
 def time_alive(times: Floats, survival: Floats) -> Floats:

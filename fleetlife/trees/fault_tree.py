@@ -19,14 +19,26 @@ __all__ = ["MOST_CUT_SETS", "FaultTree", "Gate", "Importance", "TooLargeError"]
 
 MOST_CUT_SETS = 100_000
 MOST_EVENTS = 50_000
+_ROUNDING = 1e-6
 
 
 def _check(name: str, gate: Gate) -> None:
+    if isinstance(gate.inputs, str):
+        raise ValueError(f"gate {name!r} needs a tuple of names as its inputs, not the text {gate.inputs!r}")
     if gate.kind in ("true", "false"):
         if gate.inputs:
             raise ValueError(f"gate {name!r} is a constant but has inputs")
     elif not 1 <= gate.at_least <= len(gate.inputs):
         raise ValueError(f"gate {name!r} needs {gate.at_least} failures but has {len(gate.inputs)} inputs")
+
+
+def _chances_of(event: str, failed: Mapping[str, ArrayLike]) -> Floats:
+    if event not in failed:
+        raise KeyError(f"no chance of failure is given for the event {event!r}")
+    chances = np.asarray(failed[event])
+    if chances.min(initial=0) < -_ROUNDING or chances.max(initial=0) > 1 + _ROUNDING:
+        raise ValueError(f"the chance of failure of the event {event!r} must be from 0 to 1")
+    return chances
 
 
 class FaultTree:
@@ -96,7 +108,7 @@ class FaultTree:
     def _broadcast(self, failed: Mapping[str, ArrayLike]) -> dict[int, Floats]:
         """By number, with the two constants, as views of one shape."""
         given = {NEVER: np.zeros(()), ALWAYS: np.ones(())}
-        given |= {number: np.asarray(failed[event]) for number, event in zip(self._numbers, self.events, strict=True)}
+        given |= {number: _chances_of(event, failed) for number, event in zip(self._numbers, self.events, strict=True)}
         shape = np.broadcast_shapes(*{chance.shape for chance in given.values()})
         return {
             number: chance if chance.shape == shape else np.broadcast_to(chance, shape)

@@ -192,3 +192,13 @@ def test_the_driver_is_the_part_that_matters_and_not_the_weakest():
     lives = {"PCV1": 5, "TCV1": 2000, "PCV2": 3000, "TCV2": 4000, "STAB": 80}
     survival = {name: np.exp(-((np.arange(300) / life) ** 3))[None] for name, life in lives.items()}
     assert forecast_system(aircraft_tree({"ecs": ECS}, list(lives)), survival).driver_position == "STAB"
+
+
+def test_chances_in_percent_a_missing_event_and_a_name_for_inputs_are_refused():
+    chances = dict.fromkeys(ECS.events, 0.1)
+    with pytest.raises(ValueError, match="'TCV1' must be from 0 to 1"):
+        ECS.probability(chances | {"TCV1": [0.5, 50]})
+    with pytest.raises(KeyError, match="no chance of failure is given for the event 'PCV1'"):
+        ECS.importance({})
+    with pytest.raises(ValueError, match="not the text 'pump'"):
+        FaultTree("loss", {"loss": Gate(1, "pump")})
