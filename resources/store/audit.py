@@ -51,6 +51,8 @@ def _last_night(fleet: Fleet) -> _Counts | None:
     if (path := fleet.folder / WAREHOUSE).exists():
         with suppress(duckdb.Error, StoreDamaged), duckdb.connect() as connection:
             connection.execute(f"ATTACH {sql.literal(str(path))} AS last (TYPE duckdb, READ_ONLY); USE last")
+            # 0.1.0 has only `flights`.
+            connection.execute("CREATE TEMP VIEW recorded_flights AS FROM last.flights")
             return _counts(Store(connection))
     return None
 

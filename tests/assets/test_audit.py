@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 
+import duckdb
 import pytest
 
 from assets.publishing.audit import audit
@@ -51,8 +52,14 @@ def test_an_unmounted_inbox_leaves_the_forecasts_standing_flagged_and_announced(
 def test_a_large_loss_is_announced_even_against_a_warehouse_of_the_last_release(fleet, notices):
     with open_fleet(fleet) as migrated:
         migrated.store.execute("DELETE FROM kept.last_night")
+        with duckdb.connect(str(fleet / "warehouse.duckdb")) as released:
+            released.execute(
+                "CREATE TABLE flown AS FROM flights; DROP VIEW flights; DROP TABLE recorded_flights; "
+                "ALTER TABLE flown RENAME TO flights"
+            )
     write(fleet, "inbox/registers/r.csv", REGISTER, *INSTALLED[:4])
     run_night(fleet)
+    assert table(fleet, "FROM audit WHERE measure = 'flights'")["last_night"].item() == 2
     assert table(fleet, "FROM audit WHERE measure = 'parts'").iloc[0].tolist() == ["parts", 10, 4, 0.6, True, False]
     assert "parts fell from 10 to 4" in warnings_of(fleet)["loss"]
     assert notices == [("records_lost", warnings_of(fleet)["loss"])]
