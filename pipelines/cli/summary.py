@@ -17,13 +17,14 @@ import sql
 from resources.outputs.report import REPORTS
 from resources.outputs.report.briefing import Briefing, read_briefing
 from resources.outputs.report.tables import report_views
-from resources.outputs.report.wording import counted, percent
+from resources.outputs.report.wording import counted, doubtful_flags, percent, some_of
 from resources.outputs.warehouse import WAREHOUSE
 from resources.settings import Settings, load_settings
 from resources.store import Store
 
 _WIDTH_WHEN_PIPED = 120
 _ACTIONS_SHOWN = 4
+_FLAGS_SHOWN = 2
 _AIRCRAFT_SHOWN = 5
 _UNREAD_SHOWN = 3
 _SCORES_SHOWN = 10
@@ -61,7 +62,10 @@ def print_table(title: str, headers: Sequence[str], rows: Sequence[Sequence[obje
 
 
 def file_counts(store: Store) -> str:
-    counts = store.rows("SELECT status, count(*) FROM files GROUP BY status ORDER BY 2 DESC, 1")
+    counts = store.rows(
+        "SELECT if(status = 'loaded' AND path IN (SELECT path FROM stale_tables), 'stale', status), count(*) "
+        "FROM files GROUP BY 1 ORDER BY 2 DESC, 1"
+    )
     return "Files: " + (", ".join(f"{count:,} {status}" for status, count in counts) or "none in inbox/") + "."
 
 
@@ -114,7 +118,10 @@ def _print_actions(briefing: Briefing) -> None:
     for action in briefing.actions[:_ACTIONS_SHOWN]:
         part = " ".join(filter(None, (action["part_number"], action["serial_number"])))
         place = " ".join(filter(None, (action["tail_number"], action["position"])))
-        print_line(f"  {action['verb']:<8} {part}{f' on {place}' if place else ''}: {action['reason']}")
+        subject = f"{part} on {place}" if place else part
+        if flags := doubtful_flags(action["status"]):  # before the reason, whose end may be cut off
+            subject += f" ({some_of(flags, _FLAGS_SHOWN)})"
+        print_line(f"  {action['verb']:<8} {subject}: {action['reason']}")
     if more := len(briefing.actions[_ACTIONS_SHOWN:]) + briefing.more_actions:
         click.echo(f"  and {counted(more, 'more action')} in the report")
 

@@ -9,6 +9,8 @@
 -- share_before_p05: Of forecasts whose 5% point has passed, the share that came off before it. It should be 0.05.
 -- share_before_p50: The same for the median. It should be 0.5.
 -- share_inside_interval: Of forecasts whose 95% point has passed, the share inside the 90% interval; NULL under 20.
+-- forecasts_past_p05: How many forecasts share_before_p05 rests on.
+-- forecasts_past_p50: How many forecasts share_before_p50 rests on.
 CREATE VIEW track_record AS
 WITH dates AS (
     SELECT min(as_of_date) AS as_of_date
@@ -30,5 +32,7 @@ SELECT part_number, min(as_of_date) AS first_date, count(*) AS forecasts,
     avg((days_lasted <= removal_days_p50)::INT) FILTER (WHERE days_passed >= removal_days_p50) AS share_before_p50,
     CASE WHEN count(*) FILTER (WHERE days_passed >= removal_days_p95) >= 20 THEN
         avg((days_lasted BETWEEN removal_days_p05 AND removal_days_p95)::INT) FILTER (WHERE days_passed >= removal_days_p95)
-    END AS share_inside_interval
+    END AS share_inside_interval,
+    count(*) FILTER (WHERE days_passed >= removal_days_p05) AS forecasts_past_p05,
+    count(*) FILTER (WHERE days_passed >= removal_days_p50) AS forecasts_past_p50
 FROM followed GROUP BY ROLLUP (part_number) HAVING count(*) > 0 ORDER BY part_number NULLS FIRST;

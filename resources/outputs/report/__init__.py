@@ -5,6 +5,7 @@ drawn in the browser by the script of its name in `static/`. A part has no file:
 """
 
 from collections.abc import Iterator
+from datetime import UTC, datetime
 from importlib.resources import files
 from importlib.util import find_spec
 from pathlib import Path
@@ -63,11 +64,14 @@ def _files(store: Store, settings: Settings, tails: list[str], part_numbers: lis
         "aircraft": {tail: wording.page_name("aircraft", tail) for tail in tails},
         "evidence": {name: wording.page_name("evidence", name) for name in part_numbers},
     }
-    caveats = store.column("SELECT message FROM run_warnings WHERE kind = 'not_nightly' ORDER BY rank")
-    templates = _templates(run=run, paths=paths, caveats=caveats)
+    briefing = read_briefing(store, settings)
+    templates = _templates(run=run, paths=paths, briefing=briefing, warnings=briefing.warnings)
     shell = templates.get_template("page.html")
     fleet = {
         "as_of_date": str(run["as_of_date"]),
+        "written_at": datetime.now(UTC).isoformat(timespec="seconds"),
+        # Only a real fleet's nightly report is meant to be replaced by the next night's.
+        "fresh_hours": settings.schedule.fresh_hours if run["nightly"] and not run["simulated"] else None,
         "horizons": sorted(set(settings.report.horizons_days)),
         "flags": {flag: [wording.flag_label(flag), meaning] for flag, meaning in MEANINGS.items()},
         "harmless_flags": sorted(wording.HARMLESS_FLAGS),
@@ -79,11 +83,12 @@ def _files(store: Store, settings: Settings, tails: list[str], part_numbers: lis
     for kind, queries in (("aircraft", contents.AIRCRAFT), ("evidence", contents.EVIDENCE)):
         for name, data in tables.of_many_pages(queries, list(paths[kind])):
             yield paths[kind][name], shell.render(kind=kind, title=name, data=data, root="../", charts=True)
+    all_warnings = store.column("SELECT message FROM run_warnings ORDER BY rank")
     for kind, page in contents.FLEET_PAGES.items():
         data = (of_parts if page.needs_parts else tables.of_one_page)(page.queries)
-        yield f"{kind}.html", shell.render(kind=kind, title=page.title, data=data, root="")
+        warnings = all_warnings if kind == "data" else briefing.warnings
+        yield f"{kind}.html", shell.render(kind=kind, title=page.title, data=data, root="", warnings=warnings)
     first_page = {
-        "briefing": read_briefing(store, settings),
         "timeline": read_timeline(store) if tails else None,
         "data": of_parts(contents.FIRST_PAGE),
     }

@@ -46,6 +46,7 @@ class Briefing:
     last_run: date | None
     changes: list[str]
     troubles: list[str]
+    gaps: list[str]  # the first of the troubles: records that are lacking, which no forecast's status shows
     track_record: str | None
     aircraft: int
     parts: int
@@ -92,13 +93,32 @@ def _track_record(store: Store) -> str | None:
     return None
 
 
-def _troubles(store: Store, settings: Settings, counts: Row) -> list[str]:
-    troubles = []
+def _warnings(store: Store) -> list[str]:
+    """Stale tables may be many, so they come last and are the ones cut short."""
+    warnings = store.column("SELECT message FROM run_warnings ORDER BY kind = 'stale_table', rank")
+    if len(warnings) > _WARNINGS_SHOWN:
+        warnings[_WARNINGS_SHOWN - 1 :] = [
+            f"The report's Data page has {len(warnings) - _WARNINGS_SHOWN + 1} more warnings."
+        ]
+    return warnings
+
+
+def _gaps(store: Store, settings: Settings) -> list[str]:
+    gaps = []
     [(simulated, as_of, newest)] = store.rows("SELECT simulated, as_of, newest_record FROM run")
     if newest and not simulated and as_of >= newest:
         days_old = (datetime.now(UTC).replace(tzinfo=None) - newest).days
         if days_old > settings.records.fresh_days:
-            troubles.append(f"The newest record is {days_old:,} days old: flying since then is not counted.")
+            gaps.append(f"The newest record is {days_old:,} days old: flying since then is not counted.")
+    # Large losses are among the warnings. A small one may be the only sign of an export cut between two rows.
+    if losses := store.rows("SELECT measure, last_night, tonight FROM audit WHERE share_lost > 0 AND NOT large"):
+        falls = (f"{measure.replace('_', ' ')} fell from {before:,} to {now:,}" for measure, before, now in losses)
+        gaps.append(f"Since the last night, {', '.join(falls)}. If an export was cut short, risks may be understated.")
+    return gaps
+
+
+def _troubles(store: Store, counts: Row) -> list[str]:
+    troubles = []
     if rejected := store.column("SELECT path FROM files WHERE status = 'rejected' ORDER BY path"):
         troubles.append(f"{counted(len(rejected), 'file was', 'files were')} rejected: {some_of(rejected, 2)}.")
     if issues := counts["errors"] + counts["warnings"]:
@@ -119,13 +139,9 @@ def read_briefing(store: Store, settings: Settings) -> Briefing:
     actions = store.records(sql.text("report/briefing/actions"), {"most": _ACTIONS_SHOWN}) if counts["aircraft"] else []
     actions.sort(key=lambda action: (action["urgency"], action["place"]))
     headline, *explanation = _statements(counts)
-    warnings = store.column("SELECT message FROM run_warnings ORDER BY rank")
-    if len(warnings) > _WARNINGS_SHOWN:
-        warnings[_WARNINGS_SHOWN - 1 :] = [
-            f"The report's Data page has {len(warnings) - _WARNINGS_SHOWN + 1} more warnings."
-        ]
+    gaps = _gaps(store, settings)
     return Briefing(
-        warnings=warnings,
+        warnings=_warnings(store),
         headline=headline,
         explanation=" ".join(f"{statement}." for statement in explanation),
         actions=[action | {"verb": _VERBS[action["kind"]]} for action in actions],
@@ -133,7 +149,8 @@ def read_briefing(store: Store, settings: Settings) -> Briefing:
         acknowledged=store.records(f"FROM report_alerts WHERE acknowledged_at IS NOT NULL LIMIT {_ACTIONS_SHOWN}"),
         last_run=counts["last_run"],
         changes=_changes(store, counts["last_run"]) if counts["last_run"] else [],
-        troubles=_troubles(store, settings, counts),
+        troubles=gaps + _troubles(store, counts),
+        gaps=gaps,
         track_record=_track_record(store) if counts["last_run"] else None,
         aircraft=counts["aircraft"],
         parts=counts["parts"],

@@ -125,7 +125,6 @@ FLEET_PAGES = {
         | {
             "rejected": "SELECT path, reason FROM files WHERE status = 'rejected' ORDER BY path",
             "changes": "FROM report_changes",
-            "warnings": "FROM run_warnings WHERE kind <> 'not_nightly' ORDER BY rank",
             "audit": "FROM audit ORDER BY rowid",
         },
         needs_parts=False,

@@ -53,10 +53,13 @@ def flag_label(flag: str) -> str:
     return _FLAG_LABELS.get(flag, flag.replace("_", " "))
 
 
+def doubtful_flags(status: str | None) -> list[str]:
+    return [flag for flag in (status or OK).split(", ") if flag not in HARMLESS_FLAGS]
+
+
 def doubts(status: str | None) -> list[tuple[str, str]]:
     """Each flag that bears on trust, in words, with its meaning."""
-    flags = [flag for flag in (status or OK).split(", ") if flag not in HARMLESS_FLAGS]
-    return [(flag_label(flag), MEANINGS.get(flag, "")) for flag in flags]
+    return [(flag_label(flag), MEANINGS.get(flag, "")) for flag in doubtful_flags(status)]
 
 
 FILTERS: dict[str, Callable[..., Any]] = {function.__name__: function for function in (percent, counted, day, doubts)}

@@ -10,8 +10,10 @@ WITH alerted AS (
     FROM report_due WHERE in_plan
 ), actions AS (
     SELECT 'inspect' AS kind, level, tail_number, position, part_number, serial_number, words AS reason,
-        NULL::DATE AS due_on, NULL AS status, epoch(raised_at) AS weight
+        NULL::DATE AS due_on, status, epoch(raised_at) AS weight
     FROM alerted ANTI JOIN (FROM due WHERE action = 'advised') USING (part_number, serial_number)
+    LEFT JOIN (SELECT part_number, serial_number, tail_number, position, status FROM part_rul)
+        USING (part_number, serial_number, tail_number, position)
     UNION ALL
     SELECT action, level, due.tail_number, due.position, due.part_number, due.serial_number,
         concat_ws(' ', words, reason), due_on, status, expected_saving

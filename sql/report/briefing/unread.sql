@@ -6,4 +6,6 @@ SELECT words FROM (
         concat('Left out ', path, ', line ' || line, ': ', message)
     FROM data_issues ANTI JOIN (FROM files WHERE status = 'rejected') USING (path)
     WHERE severity = 'error' AND rule = 'reading'
+        -- A stale table is not left out, and has a warning of its own.
+        AND NOT (line IS NULL AND path IN (SELECT path FROM stale_tables))
 ) ORDER BY place, path LIMIT $most;

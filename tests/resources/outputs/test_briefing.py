@@ -2,6 +2,8 @@
 
 import pytest
 
+import sql
+from pipelines.cli import summary
 from resources.outputs.report.briefing import read_briefing
 from resources.outputs.report.tables import report_views
 from resources.settings import Settings
@@ -76,3 +78,35 @@ def test_changes_are_since_the_last_run_that_was_issued(store):
     briefing = briefing_of(store)
     assert str(briefing.last_run) == "2025-03-01"
     assert briefing.changes == ["Trouble is now expected much sooner on T1", "1 part fitted"]
+
+
+def test_a_small_loss_is_a_trouble_with_the_data(store):
+    counts = {"measure": "['removals', 'flying_days'][n + 1]", "last_night": 449, "tonight": "381 + 68 * n"}
+    fill(store, "audit", 2, **counts, share_lost="0.15 - 0.15 * n", large=False)
+    assert briefing_of(store).troubles == [
+        "Since the last night, removals fell from 449 to 381. If an export was cut short, risks may be understated."
+    ]
+
+
+def test_many_stale_tables_do_not_hide_that_this_is_not_the_nights_result(store):
+    fill(store, "run_warnings", 6, rank="n", kind="if(n < 5, 'stale_table', 'not_nightly')", message="'W' || n")
+    assert briefing_of(store).warnings == ["W5", "W0", "W1", "The report's Data page has 3 more warnings."]
+
+
+def test_the_terminal_gives_each_action_its_doubts(store, capsys):
+    add_alerts(store, 1, "alarm")
+    store.execute("UPDATE part_rul SET status = 'suspect_reading, flights_unknown'")
+    add_due(store, 1, "advised", serial_number="'S2'", status="'borrowed'")
+    summary._print_actions(briefing_of(store))
+    assert capsys.readouterr().out.splitlines() == [
+        "  Inspect  P S0 on T0 L0 (suspect_reading): Alarm since 3 Mar 2025: heat.",
+        "  Replace  P S2 on T0 L0 (borrowed): It is worn.",
+    ]
+
+
+def test_a_table_out_of_reach_is_counted_as_stale_and_not_as_left_out(store):
+    fill(store, "files", 3, path="'r' || n", status="'loaded'")
+    fill(store, "stale_tables", 1, path="'r0'")
+    fill(store, "data_issues", 2, path="'r' || n", severity="'error'", rule="'reading'", message="'Why.'")
+    assert summary.file_counts(store) == "Files: 2 loaded, 1 stale."
+    assert store.column(sql.text("report/briefing/unread"), {"most": 3}) == ["Left out r1: Why."]

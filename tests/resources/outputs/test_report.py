@@ -2,6 +2,7 @@
 
 import csv
 import shutil
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pandas as pd
@@ -156,6 +157,7 @@ def add_past(store):
         method="'mine'",
         risk_of_removal=0.08,
         risk_days=21,
+        removal_days_p05="CASE WHEN n IN (3, 4, 5, 6) THEN 15 ELSE 60 END",
     )
     fill(store, HISTORY["system_rul_history"], 1, **issued, tail_number="'T0'", system="'aircraft'")
     store.execute(f"UPDATE lives SET started_at = {TODAY} - 99")
@@ -237,6 +239,53 @@ def test_the_track_record_shows_earlier_runs_and_the_backtest(large, page):
     page.get_by_role("link", name="How far to trust it").click()
     drawn_charts(page, "Track record")
     assert page.locator("#groundings td").all_inner_texts() == ["7 days", "90", "31", "32"]
+    assert "50% of 4" in page.inner_text(".facts")
     assert "3.25 hours" in page.inner_text("#scores")
     page.locator("#track-record a").click()
     assert {"α-λ accuracy", "Calibration"} <= set(drawn_charts(page, "Part number P"))
+
+
+@pytest.fixture(scope="module")
+def doubtful(tmp_path_factory):
+    """A real fleet's night after a loss. T0 has a part past its limit, and one worth replacing that has no spare."""
+    folder = tmp_path_factory.mktemp("doubtful")
+    with quiet_fleet() as store:
+        store.execute("UPDATE run SET simulated = false, nightly = true")
+        fill(store, "run_warnings", 1, rank=1, kind="'loss'", message="'Much has been lost.'")
+        fill(store, "audit", 1, measure="'readings'", last_night=100, tonight=90, share_lost=0.1, large=False)
+        add_due(store, 1, "advised", in_stock=False, status="'borrowed, poor_fit, stale_table'")
+        add_due(store, 1, "life_limit", serial_number="'S2'", status="'past_limit'")
+        write_report(store, Settings(), folder)
+    return folder / "reports"
+
+
+def test_every_page_tells_of_lost_records_once(doubtful, page):
+    for path in doubtful.rglob("*.html"):
+        page.goto(path.as_uri())
+        text = page.inner_text("main")
+        assert (text.count("Much has been lost."), text.count("readings fell from 100 to 90")) == (1, 1), path
+
+
+@pytest.mark.parametrize(("hours", "age"), [(29, None), (31, "31 hours"), (100, "4 days")])
+def test_a_report_that_no_night_has_replaced_says_so(doubtful, page, hours, age):
+    page.clock.set_fixed_time(datetime.now(UTC) + timedelta(hours=hours, minutes=1))
+    page.goto((doubtful / "index.html").as_uri())
+    banners = page.locator(".caution", has_text="This report was written").all_inner_texts()
+    assert [banner.split(" ago")[0] for banner in banners] == ([f"This report was written {age}"] if age else [])
+
+
+@pytest.mark.parametrize("width", [390, 820, 1280])
+def test_doubts_are_in_sight_at_any_width(doubtful, page, width):
+    page.set_viewport_size({"width": width, "height": 900})
+    page.goto((doubtful / "index.html").as_uri())
+    assert page.locator("#actions .doubt").all_inner_texts() == ["past limit", "borrowed", "poor fit", "stale table"]
+    page.goto((doubtful / "plan.html").as_uri())
+    shown = page.locator("#due .doubt:visible")
+    assert shown.all_inner_texts() == ["borrowed +2", "past limit"]
+    assert all(doubt.evaluate("badge => badge.getBoundingClientRect().right") <= width for doubt in shown.all())
+
+
+def test_an_aircraft_with_work_to_do_is_not_told_to_replace_nothing(doubtful, page):
+    for tail, advice in {"T0": ["1 limit overdue", "Order 1 spare"], "T1": ["Replace nothing"]}.items():
+        page.goto(next(doubtful.glob(f"aircraft/{tail}-*")).as_uri())
+        assert page.locator(".facts > div", has_text="Advice").locator("dd").inner_text().splitlines() == advice

@@ -69,8 +69,23 @@ function importanceSection(system, place) {
     ways.length > 0 && el("p", small(`Likeliest of ${number(system.cut_sets)} ways to fail: ${ways.join("; ")}.`)));
 }
 
+/** All that the plan asks for this aircraft, the most pressing first. */
+function adviceFact() {
+  const due = (action) => DATA.due.filter((row) => row.in_plan && row.action === action).length;
+  const alerts = DATA.alerts.filter((alert) => alert.active).length;
+  const advised = aircraft.advised?.length ?? 0;
+  const [first, ...others] = present([
+    due("overdue") > 0 && `${counted(due("overdue"), "limit")} overdue`,
+    alerts > 0 && `Inspect ${counted(alerts, "part")}`,
+    advised > 0 && `Replace ${counted(advised, "part")} on ${day(aircraft.change_on)}`,
+    due("no_spare") > 0 && `Order ${counted(due("no_spare"), "spare")}`,
+    due("due") > 0 && `${counted(due("due"), "limit")} due`,
+  ]);
+  if (first) return fact("Advice", first, others.join("; "));
+  return aircraft.advised && aircraft.driver_position && fact("Advice", "Replace nothing");
+}
+
 function aircraftView() {
-  const advice = aircraft.advised?.length ? `Replace ${counted(aircraft.advised.length, "part")}` : "Replace nothing";
   return [
     el("h1", `Aircraft ${aircraft.tail_number}`),
     facts(
@@ -78,7 +93,7 @@ function aircraftView() {
       !aircraft.idle && fact(aircraft.event === "grounding" ? "Grounded in" : "Next unscheduled removal in", ...lifeWords(aircraft)),
       !aircraft.idle && dateFact(aircraft),
       aircraft.driver_position && fact("Likeliest cause", positionLink(aircraft.driver_position), aircraft.part_number),
-      aircraft.advised && fact("Advice", advice, aircraft.advised.length > 0 && `on ${day(aircraft.change_on)}`),
+      adviceFact(),
     ),
     statusNotice(aircraft.status),
     alertsSection(DATA.alerts),

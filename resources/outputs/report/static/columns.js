@@ -33,7 +33,8 @@ const POSITION = column("Position", "position", undefined, "whole");
 const PART = column("Part", "part_number", (_, row) => partLink(row));
 const PART_NUMBER = column("Part number", "part_number", evidenceLink, "name");
 const METHOD = column("Method", "method", words);
-const TRUST = column("Trust", "status", doubtBadges);
+// On a narrow screen the last column is out of sight, so a doubt moves to the start of its row.
+const TRUST = { ...minor(column("Trust", "status", doubtBadges)), narrowCell: (row) => doubtsOf(row.status).length > 0 && doubtBadges(row.status) };
 
 const alertBadge = (level) => level && el("span.flag", { "data-level": level }, level);
 
@@ -63,7 +64,7 @@ function dueTable(due, where, options) {
     where,
     column("Why", "reason", undefined, "prose"),
     minor(numberColumn("Expected saving", "expected_saving", undefined, "In the unit of the stated costs; by default a planned replacement is 1")),
-    minor(TRUST),
+    TRUST,
   ], { ...options, printed: MORE_ROWS });
 }
 

@@ -6,7 +6,6 @@ const issuesInAll = sum([...groupBy(DATA.issues, (issue) => `${issue.severity} $
 
 show(
   el("h1", "Data"),
-  DATA.warnings.map((warning) => caution(warning.message)),
   section("Rejected files", "Nothing in these was used tonight. Mend each and run again.", table("rejected", DATA.rejected, [column("File", "path", place), column("Why", "reason")])),
   section("Data issues", [
     "An error left a file or row out. A warning means that a stated rule was applied.",

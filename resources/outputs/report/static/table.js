@@ -33,6 +33,7 @@ function sortedBy(rows, column, rising) {
 /**
  * A column is { title, value(row), cell(row), style, hint }, as columns.js makes them. One with no value in any row
  * is left out, and so is a table with no rows. `name` is the table's id and names its download.
+ * What a minor column's `narrowCell(row)` gives is shown in the row's first cell, where the screen hides that column.
  * It shows its `first` rows, and on paper at least `printed`.
  */
 function table(name, rows, allColumns, { first = FIRST_ROWS, printed = 0 } = {}) {
@@ -47,10 +48,16 @@ function table(name, rows, allColumns, { first = FIRST_ROWS, printed = 0 } = {})
     return state.wanted ? state.ordered.filter(matches) : state.ordered;
   }
 
+  function cells(row) {
+    const drawn = columns.map((column) => el("td", { class: column.style }, column.cell(row)));
+    const moved = present(columns.map((column) => column.narrowCell?.(row)));
+    if (moved.length) drawn[0].append(el("div.narrow", moved));
+    return drawn;
+  }
+
   function update(change) {
     Object.assign(state, change);
     const found = matching();
-    const cells = (row) => columns.map((column) => el("td", { class: column.style }, column.cell(row)));
     body.replaceChildren(...found.slice(0, state.limit).map((row) => el("tr", cells(row))));
     const hidden = found.length - body.rows.length;
     count.textContent = body.rows.length < rows.length ? `${number(body.rows.length)} of ${counted(rows.length, "row")}` : "";

@@ -3,14 +3,17 @@
 
 const FORESEEN_AND_SEEN = [numberColumn("Foreseen", "foreseen"), numberColumn("Seen", "seen")];
 
+/** Early on a share rests on very few forecasts, so it comes with their count. */
+const shareOf = (share, forecasts) => (known(share) ? [observedPercent(share), " ", small(`of ${number(forecasts)}`)] : UNKNOWN);
+
 function issuedSections([fleet, ...partNumbers]) {
   if (!fleet) return notice("Each run's forecasts are kept, and are scored here once the days that they looked ahead have passed. None has come of age yet.");
   return [
     facts(
       fact("Removals foreseen", number(fleet.removals_foreseen), `by ${counted(fleet.forecasts, "forecast")} since ${day(fleet.first_date)}`),
       fact("Removals seen", number(fleet.removals_seen), "of the same parts in the same days"),
-      known(fleet.share_before_p05) && fact("Came off before their range", observedPercent(fleet.share_before_p05), "it should be 5%"),
-      known(fleet.share_before_p50) && fact("Came off before their median", observedPercent(fleet.share_before_p50), "it should be 50%"),
+      known(fleet.share_before_p05) && fact("Came off before their range", shareOf(fleet.share_before_p05, fleet.forecasts_past_p05), "it should be 5%"),
+      known(fleet.share_before_p50) && fact("Came off before their median", shareOf(fleet.share_before_p50, fleet.forecasts_past_p50), "it should be 50%"),
       known(fleet.share_inside_interval) && fact("Inside their range", observedPercent(fleet.share_inside_interval), "it should be 90%"),
     ),
     section("Earlier runs' forecasts", "Scored as removals arrive. Part numbers furthest from what was foreseen come first; with few removals, much of that is chance.",
@@ -19,7 +22,7 @@ function issuedSections([fleet, ...partNumbers]) {
         numberColumn("Forecasts", "forecasts"),
         numberColumn("Removals foreseen", "removals_foreseen"),
         numberColumn("Seen", "removals_seen"),
-        numberColumn("Before their range", "share_before_p05", observedPercent, "It should be 5%"),
+        numberColumn("Before their range", "share_before_p05", (share, row) => shareOf(share, row.forecasts_past_p05), "It should be 5%"),
         numberColumn("Inside their range", "share_inside_interval", observedPercent, "It should be 90%"),
       ], { first: 10 })),
   ];
