@@ -253,7 +253,7 @@ def doubtful(tmp_path_factory):
         store.execute("UPDATE run SET simulated = false, nightly = true")
         fill(store, "run_warnings", 1, rank=1, kind="'loss'", message="'Much has been lost.'")
         fill(store, "audit", 1, measure="'readings'", last_night=100, tonight=90, share_lost=0.1, large=False)
-        add_due(store, 1, "advised", in_stock=False, status="'borrowed, poor_fit, stale_table'")
+        add_due(store, 1, "advised", in_stock=False, status="'borrowed, poor_fit, extrapolated, stale_table'")
         add_due(store, 1, "life_limit", serial_number="'S2'", status="'past_limit'")
         write_report(store, Settings(), folder)
     return folder / "reports"
@@ -278,10 +278,11 @@ def test_a_report_that_no_night_has_replaced_says_so(doubtful, page, hours, age)
 def test_doubts_are_in_sight_at_any_width(doubtful, page, width):
     page.set_viewport_size({"width": width, "height": 900})
     page.goto((doubtful / "index.html").as_uri())
-    assert page.locator("#actions .doubt").all_inner_texts() == ["past limit", "borrowed", "poor fit", "stale table"]
+    beside_actions = page.locator("#actions .doubt").all_inner_texts()
+    assert beside_actions == ["past limit", "borrowed", "poor fit", "extrapolated", "+1"]
     page.goto((doubtful / "plan.html").as_uri())
     shown = page.locator("#due .doubt:visible")
-    assert shown.all_inner_texts() == ["borrowed +2", "past limit"]
+    assert shown.all_inner_texts() == ["borrowed +3", "past limit"]
     assert all(doubt.evaluate("badge => badge.getBoundingClientRect().right") <= width for doubt in shown.all())
 
 
