@@ -83,6 +83,7 @@ class Status(Flag):
         "A signal that it follows was faulty on its aircraft, and those flights are corrected or imputed.",
     )
     RECORD_CONFLICT = "record_conflict", "Records of this serial disagree; see data_issues."
+    GAP_IN_RECORDS = "gap_in_records", "Removals or flying that concern it seem to be missing; see data_issues."
     REJECTED_RECORDS = "rejected_records", "A register or a log was rejected, so records may be missing."
     ROWS_LEFT_OUT = "rows_left_out", "Rows of the records that may concern it were left out; see data_issues."
     STALE_TABLE = "stale_table", "A table could not be read tonight, so its last good rows stand in."

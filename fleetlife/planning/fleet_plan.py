@@ -26,6 +26,7 @@ _LASTING = {
     Status.TOO_FEW_RECORDINGS,
     Status.PRIOR_ONLY,
     Status.BORROWED,
+    Status.GAP_IN_RECORDS,
     Status.REJECTED_RECORDS,
     Status.ROWS_LEFT_OUT,
     Status.STALE_TABLE,

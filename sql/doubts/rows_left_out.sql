@@ -14,9 +14,16 @@ WITH faulty AS (
     FROM faulty WHERE kind NOT IN ('plans', 'mission_labels')
 ), installed AS (
     SELECT part_number, serial_number, tail_number, installed_at FROM installations WHERE removed_at IS NULL
+), lost_records AS (
+    SELECT part_number FROM named WHERE kind IN ('registers', 'removals')
+    UNION ALL
+    -- A removal from before the register's first part of that number takes nothing from the lives that it has.
+    SELECT part_number FROM work.matched_removals
+    JOIN (SELECT part_number, min(installed_at) AS first_fitted_at FROM installations GROUP BY ALL) USING (part_number)
+    WHERE role = 'unmatched' AND removed_at > first_fitted_at
 ), much_lost AS (
     -- The life law of a part number rests on all of its records.
-    SELECT part_number FROM (SELECT part_number, count(*) AS lost FROM named WHERE kind IN ('registers', 'removals') GROUP BY ALL)
+    SELECT part_number FROM (SELECT part_number, count(*) AS lost FROM lost_records GROUP BY ALL)
     JOIN (SELECT part_number, count(ended_at) AS ended FROM lives GROUP BY ALL) USING (part_number)
     WHERE lost >= greatest(0.1 * ended, 3)
 ), touched AS (

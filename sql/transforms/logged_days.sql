@@ -19,6 +19,35 @@ FROM numbered;
 CREATE OR REPLACE TABLE work.hour_rows AS
 SELECT * REPLACE (tail_at(tail_number, date) AS tail_number) FROM inbox.flight_hours WHERE date <= (SELECT as_of_date FROM run);
 
+-- Overlapping exports that were pasted into one file: day after day, each row is there twice. Two legs of a day may
+-- be equally long, so the figures must vary, and the copies must lie apart or be unlike the rest of the log.
+CREATE OR REPLACE TABLE work.doubled_days AS
+WITH like_rows AS (
+    SELECT path, tail_number, date, hours, count(*) AS copies, min(line) AS first_line, max(line) AS last_line
+    FROM work.hour_rows WHERE hours > 0 GROUP BY path, tail_number, date, hours, flights
+), days AS (
+    SELECT path, tail_number, date, bool_and(copies % 2 = 0) AS is_doubled, min(hours) AS hours,
+        min(first_line) AS first_line, min(last_line) AS last_line
+    FROM like_rows GROUP BY path, tail_number, date
+), runs AS (
+    SELECT *, count_if(NOT is_doubled) OVER (PARTITION BY path, tail_number ORDER BY date) AS run,
+        count_if(NOT is_doubled) OVER (PARTITION BY path, tail_number) AS single_days,
+        count_if(is_doubled) OVER (PARTITION BY path, tail_number) AS doubled_days
+    FROM days
+)
+SELECT path, tail_number, min(date) AS first_day, max(date) AS last_day, min(last_line) AS line
+FROM runs WHERE is_doubled GROUP BY path, tail_number, run, single_days, doubled_days
+HAVING count(DISTINCT hours) >= 4 AND (
+    max(first_line) < min(last_line)
+    OR (count(DISTINCT hours) >= 10 AND single_days >= greatest(20, 3 * (doubled_days - count(*))))
+);
+
+DELETE FROM work.hour_rows WHERE rowid IN (
+    SELECT r.rowid FROM work.hour_rows AS r JOIN work.doubled_days AS d USING (path, tail_number)
+    WHERE date BETWEEN first_day AND last_day
+    QUALIFY row_number() OVER (PARTITION BY path, tail_number, date, hours, flights ORDER BY r.line) % 2 = 0
+);
+
 -- A flight may end on the day after the one that it is logged on, so a day may hold somewhat over 24 hours.
 CREATE OR REPLACE TABLE work.stated_days AS
 WITH by_file AS (

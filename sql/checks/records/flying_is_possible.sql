@@ -5,7 +5,7 @@ SELECT path, line, 'error' AS severity,
 FROM work.stated_days WHERE is_impossible
 UNION ALL
 SELECT path, line, if(verdict = 'new_meter', 'warning', 'error'),
-    format('The total {} of {} read {} on {}, ', unit, tail_number, reading, date) || CASE verdict
+    format('The total {} of {} read {} on {}, ', unit, tail_number, round(reading, 2), date) || CASE verdict
         WHEN 'slip' THEN 'out of line with the readings before and after. It is left out; correct it.'
         WHEN 'new_meter' THEN 'far less than before. The meter is taken to have been replaced by one at zero.'
         ELSE 'which cannot follow from the reading before. The flying between them is left out; correct the total, or if the meter was replaced, log that flying as hours.' END

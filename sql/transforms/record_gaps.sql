@@ -1,0 +1,162 @@
+-- Stretches of time that the records seem to lack, as when one export of a series is missing. What happened in them
+-- cannot be known, so they are reported, and flag the forecasts that they would change.
+
+-- What is usual for each part number. Only a running record of positions can have gaps: in a table of lives, whose
+-- positions are not filled again, the dates mean little.
+CREATE OR REPLACE TABLE work.usual_removals AS
+SELECT part_number, count_if(failed) AS removals, total(e.days * (exit_passed - entry_passed)) AS watched_days,
+    ratio(removals, watched_days) AS removals_per_day,
+    quantile_disc(e.days, 0.75) FILTER (WHERE failed) AS long_stay_days,
+    count_if(cause = 'unexplained' AND refilled AND NOT outside_log) AS unexplained,
+    removals / (removals + unexplained + 1) AS logged_share
+FROM work.exposure AS e JOIN work.endings USING (stay, part_number) JOIN (SELECT stay, outside_log FROM work.cuts) USING (stay)
+GROUP BY part_number HAVING avg(refilled::INT) FILTER (WHERE e.ended_at IS NOT NULL) >= 0.5;
+
+-- Each stay three times: in the fleet, in its part number and in its aircraft. `scope` names which.
+CREATE OR REPLACE VIEW work.scoped_stays AS
+SELECT unnest(['the fleet', 'part number ' || part_number, 'aircraft ' || tail_number]) AS scope, stay, part_number,
+    tail_number, e.installed_at, e.ended_at, until, e.days, hours, failed, removals_per_day, long_stay_days, logged_share,
+    cause = 'unexplained' AND refilled AND NOT outside_log AS is_unexplained
+FROM work.exposure AS e JOIN work.usual_removals USING (part_number) JOIN work.endings USING (stay, part_number)
+JOIN (SELECT stay, outside_log FROM work.cuts) USING (stay);
+
+-- The stretches between days with a logged removal that are long enough to look into.
+CREATE OR REPLACE TABLE work.quiet_stretches AS
+WITH change_days AS (
+    SELECT scope, date_trunc('day', ended_at) AS day, bool_or(failed) AS is_logged, count(*) AS changes,
+        count_if(is_unexplained) AS unexplained,
+        -- Minus the log of the chance that the log has none of them. The parts of one day may have one cause.
+        coalesce(max(-ln(1 - logged_share)) FILTER (WHERE is_unexplained), 0) AS surprise
+    FROM work.scoped_stays WHERE ended_at IS NOT NULL GROUP BY scope, day
+), numbered AS (
+    SELECT *, count_if(is_logged) OVER (PARTITION BY scope ORDER BY day) AS stretch FROM change_days
+), stretches AS (
+    SELECT scope, stretch, min(day) AS starts_at, total(if(is_logged, 0, changes)) AS changes,
+        total(if(is_logged, 0, unexplained)) AS unexplained, total(if(is_logged, 0, surprise)) AS unlogged_surprise
+    FROM numbered GROUP BY scope, stretch
+), measured AS (
+    SELECT stretches.*, coalesce(lead(starts_at) OVER (PARTITION BY scope ORDER BY stretch), as_of) AS ends_at,
+        if(stretch > 0, days_between(starts_at, ends_at), 0) AS days
+    FROM stretches, run
+), compared AS (
+    -- Removals in bursts, as at yearly inspections, count as few: at random, the mean square of the stretches between
+    -- them would be twice their squared mean.
+    SELECT *, min(if(stretch > 0, starts_at, NULL)) OVER whole AS first_logged_at,
+        sum(days::DECIMAL(18, 6)) OVER whole - days AS other_days,
+        least(max(stretch) OVER whole - 1, ratio(2 * other_days ** 2, sum((days ** 2)::DECIMAL(28, 6)) OVER whole - days ** 2))
+            AS independent_removals,
+        -- The more stretches there are, the odder the oddest is by chance.
+        ln(count(*) OVER ()) + 5 AS enough_surprise
+    FROM measured WINDOW whole AS (PARTITION BY scope)
+)
+FROM compared
+WHERE days_between(starts_at, ends_at) >= 21 AND (
+    unlogged_surprise >= enough_surprise OR independent_removals * ln(1 + days / greatest(other_days, 1)) >= enough_surprise
+);
+
+-- `unlogged`: the register has changes there, and the removal log has none of them.
+-- `silent`: no record has changes there, although the parts flew on to ages at which they used to come off.
+CREATE OR REPLACE TABLE work.removal_gaps AS
+WITH clipped AS (
+    SELECT s.*, q.stretch, first_logged_at, greatest(installed_at, starts_at) AS enters_at, least(until, ends_at) AS leaves_at,
+        greatest(days_between(enters_at, leaves_at), 0) AS days_within,
+        greatest(days_between(greatest(installed_at, first_logged_at), until), 0) AS days_since_first
+    FROM work.quiet_stretches AS q JOIN work.scoped_stays AS s USING (scope)
+), flown AS (
+    SELECT c.*, hours * ratio(days_since_first, days) AS hours_since_first, CASE WHEN days_within = 0 THEN 0
+        WHEN first_flown_at IS NULL THEN hours * days_within / days
+        ELSE coalesce(gain(first.totals.hours, last.totals.hours), 0) END AS hours_within
+    FROM clipped AS c JOIN aircraft USING (tail_number)
+    ASOF LEFT JOIN work.flying_so_far AS first ON first.tail_number = c.tail_number AND first.flown_at < c.enters_at
+    ASOF LEFT JOIN work.flying_so_far AS last ON last.tail_number = c.tail_number AND last.flown_at < c.leaves_at
+), weighed AS (
+    -- Aircraft that stood still, and parts that were phased out, explain a quiet stretch.
+    SELECT scope, stretch, total(days_within * removals_per_day) AS expected,
+        least(ratio(total(days_within), total(days_since_first)), ratio(total(hours_within), total(hours_since_first)), 0.99) AS share,
+        count_if(days_within > 0 AND days_between(installed_at, leaves_at) > long_stay_days) AS grown_old
+    FROM flown GROUP BY scope, stretch
+), judged AS (
+    SELECT scope, starts_at, ends_at, unexplained, CASE
+        -- A campaign of planned changes comes much faster than faults do.
+        WHEN unlogged_surprise >= enough_surprise AND expected >= greatest(5, unexplained / 4) THEN 'unlogged'
+        WHEN stretch > 0 AND changes <= expected / 4 AND grown_old >= 5
+            AND -independent_removals * ln(1 - share) >= enough_surprise THEN 'silent' END AS kind
+    FROM work.quiet_stretches JOIN weighed USING (scope, stretch) WHERE kind IS NOT NULL
+)
+-- The fleet's gap is also one of each part number and aircraft, and is told once.
+FROM judged AS gap WHERE scope = 'the fleet' OR NOT EXISTS (
+    FROM judged AS fleet WHERE fleet.scope = 'the fleet' AND fleet.starts_at >= gap.starts_at AND fleet.ends_at <= gap.ends_at
+        AND days_between(fleet.starts_at, fleet.ends_at) >= days_between(gap.starts_at, gap.ends_at) / 4
+);
+
+-- Four weeks or more without a row of flying, in the fleet's records or in one aircraft's. A stay in depot or a winter
+-- off looks the same, so it takes a second sign that the aircraft flew.
+CREATE OR REPLACE TABLE work.flying_gaps AS
+WITH tail_days AS (
+    SELECT tail_number, date FROM work.logged_days
+    UNION SELECT tail_number, to_local(started_at, getvariable('timezone'))::DATE FROM recorded_flights
+), days AS (
+    FROM tail_days UNION ALL SELECT DISTINCT NULL, date FROM tail_days
+), spaced AS (
+    SELECT tail_number, lag(date) OVER (PARTITION BY tail_number ORDER BY date) + 1 AS first_day, date - 1 AS last_day,
+        last_day - first_day + 1 AS days
+    FROM days
+), habits AS (
+    SELECT tail_number, quantile_disc(days, 0.95) AS usual_days, min(first_day) AS log_starts, max(last_day) AS log_ends,
+        tail_number IS NULL AND count(*) >= 12 AND avg((days BETWEEN 27 AND 30)::INT) >= 0.8 AS is_monthly
+    FROM spaced GROUP BY tail_number HAVING count(*) >= 40 OR is_monthly
+), long_gaps AS (
+    SELECT s.*, log_starts, log_ends, day(first_day) = 1 AND day(last_day + 1) = 1 AS is_whole_months
+    FROM spaced AS s JOIN habits AS h ON h.tail_number IS NOT DISTINCT FROM s.tail_number
+    WHERE days >= if(is_monthly, 55, greatest(28, 5 * usual_days))
+), unmetered AS (
+    -- A running total that spans the gap knows what was flown in it.
+    FROM long_gaps AS g WHERE NOT EXISTS (
+        FROM work.meter_readings AS m WHERE m.tail_number = coalesce(g.tail_number, m.tail_number)
+            AND verdict = 'step' AND m.date > last_day AND m.date - m.days::INT < first_day
+    )
+), fault_days AS (
+    SELECT DISTINCT tail_number, ended_at::DATE AS date FROM work.exposure WHERE unscheduled
+), counted AS (
+    -- Work at the start and the end of a visit finds faults too.
+    SELECT g.*, count_if(date BETWEEN first_day + 7 AND last_day - 7) AS faults,
+        count(DISTINCT date_trunc('month', date)) FILTER (WHERE date BETWEEN first_day + 7 AND last_day - 7) AS fault_months,
+        count_if(date NOT BETWEEN first_day AND last_day) * (days - 14) / greatest(log_ends - log_starts - days, 1) AS faults_if_flown
+    FROM unmetered AS g LEFT JOIN fault_days AS f
+        ON f.tail_number = coalesce(g.tail_number, f.tail_number) AND date BETWEEN log_starts AND log_ends
+    GROUP BY g.tail_number, first_day, last_day, days, log_starts, log_ends, is_whole_months
+), judged AS (
+    SELECT tail_number, first_day, last_day, days, faults,
+        faults >= greatest(3, 0.6 * faults_if_flown) AND (tail_number IS NULL OR fault_months >= 4) AS faults_go_on
+    FROM counted WHERE faults_go_on OR (is_whole_months AND days <= 92 AND (faults_if_flown < 5 OR faults >= faults_if_flown / 3))
+), of_aircraft AS (
+    SELECT j.* REPLACE (a.tail_number AS tail_number), j.tail_number IS NULL AS is_fleet_wide
+    FROM judged AS j JOIN aircraft AS a ON a.tail_number = coalesce(j.tail_number, a.tail_number)
+    WHERE first_flown_at < first_day AND last_flown_at > last_day
+)
+FROM of_aircraft AS gap
+WHERE NOT EXISTS (
+    FROM work.aircraft_periods AS p WHERE p.tail_number = gap.tail_number AND status IN ('parked', 'retired')
+        AND valid_from IS NOT NULL AND starts_at <= last_day AND ends_at > first_day
+) AND (is_fleet_wide OR NOT EXISTS (
+    -- The whole fleet's removals tell more than one aircraft's.
+    FROM counted AS fleet WHERE fleet.tail_number IS NULL AND fleet.first_day >= gap.first_day AND fleet.last_day <= gap.last_day
+        AND fleet.days >= gap.days / 2
+));
+
+-- Part numbers that go on coming off in the removal log, while the register no longer puts any on.
+CREATE OR REPLACE TABLE work.unfilled_positions AS
+WITH newest AS (
+    SELECT part_number, max(installed_at) AS last_fitted_at, count_if(ended_at IS NULL) AS installed FROM work.stays GROUP BY part_number
+), emptied AS (
+    FROM work.stays AS s JOIN newest USING (part_number) JOIN aircraft USING (tail_number)
+    SEMI JOIN work.usual_removals USING (part_number)
+    WHERE unscheduled AND removed_at IS NULL AND ended_at > last_fitted_at AND days_between(ended_at, last_flown_at) > 30
+        -- Another part number may have taken its place.
+        AND NOT EXISTS (
+            FROM work.stays AS later WHERE later.tail_number = s.tail_number AND later.installed_at >= s.ended_at - INTERVAL 1 DAY
+                AND (later.position = s.position OR s.has_no_position)
+        )
+)
+SELECT part_number, min(path) AS path, max(last_fitted_at) AS last_fitted_at, count(*) AS positions
+FROM emptied GROUP BY part_number HAVING positions >= greatest(3, 0.1 * max(installed));
