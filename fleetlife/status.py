@@ -1,10 +1,12 @@
 """What a forecast's `status` can say."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from enum import StrEnum
 from typing import Self
 
 OK = "ok"
+_TELLING_SHARE = 0.1
 # Each flag's meaning, gravest first. Those of a method's own `Flag` class follow those of `Status`.
 MEANINGS: dict[str, str] = {}
 
@@ -116,6 +118,30 @@ class Status(Flag):
     BEYOND_HORIZON = "beyond_horizon", "A NULL value lies beyond the horizon."
     FLIGHTS_UNKNOWN = "flights_unknown", "The records do not give flights."
     HOURS_UNKNOWN = "hours_unknown", "The records do not give flying hours."
+
+
+# Doubts that no replacement puts right.
+LASTING = {
+    Status.TOO_FEW_REMOVALS,
+    Status.TOO_FEW_RECORDINGS,
+    Status.PRIOR_ONLY,
+    Status.BORROWED,
+    Status.GAP_IN_RECORDS,
+    Status.REJECTED_RECORDS,
+    Status.ROWS_LEFT_OUT,
+    Status.STALE_TABLE,
+    Status.STALE_RECORDS,
+    Status.PARTIAL,
+}
+
+
+def telling(flags_of_parts: Iterable[str], shares: Iterable[float]) -> list[str]:
+    """The flags that a total carries: those of parts that together bear enough of it. A part's are joined by spaces."""
+    borne: defaultdict[str, float] = defaultdict(float)
+    for flags, share in zip(flags_of_parts, shares, strict=True):
+        for flag in set(flags.split()):
+            borne[flag] += share
+    return [flag for flag, share in borne.items() if share >= _TELLING_SHARE]
 
 
 def describe(flags: Iterable[str]) -> tuple[str, str | None]:

@@ -8,7 +8,8 @@ from sql.catalog import relations
 
 
 def reference() -> str:
-    lines = ["## Status", "", "`ok`, or any of these, joined by commas. A system also carries those of its driver.", ""]
+    lines = ["## Status", "", "`ok`, or any of these, joined by commas."]
+    lines += ["A system also carries those of its driver, and of parts that together bear a tenth of its risk.", ""]
     lines += ["| status | meaning |", "|---|---|", *(f"| `{flag}` | {meaning} |" for flag, meaning in MEANINGS.items())]
     lines += [
         "",

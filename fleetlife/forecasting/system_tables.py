@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fleetlife.arrays import Floats
+from fleetlife import status
+from fleetlife.arrays import Floats, Ints
 from fleetlife.forecasting.aircraft import IN_SERIES, Aircraft
 from fleetlife.forecasting.systems import AIRCRAFT, SystemForecast, forecast_system
 from fleetlife.forecasting.tables import (
@@ -80,6 +81,12 @@ class SystemResult:
     driver_position: str | None = None
 
 
+def _telling_flags(aircraft: Aircraft, events: pd.DataFrame, places: Ints) -> list[str]:
+    """Of the parts that the risk rests on. A standby counts in full, beside the part that it stands by for."""
+    shares = dict(zip(events["position"].str.upper(), events["fussell_vesely"], strict=True))
+    return status.telling(aircraft.parts.flags[places], [shares.get(event, 0) for event in aircraft.event[places]])
+
+
 def assess_system(aircraft: Aircraft, system: str) -> SystemResult:
     tree, parts = aircraft.trees[system], aircraft.parts
     has_series = IN_SERIES in tree.events
@@ -103,6 +110,7 @@ def assess_system(aircraft: Aircraft, system: str) -> SystemResult:
     driving = np.flatnonzero(within & aircraft.forecast & (aircraft.event == driver.upper()))
     if len(driving):
         flags += parts.flags_of(driving[np.argmin(parts.own.survival[driving, forecast.median_step])])
+    flags += _telling_flags(aircraft, known, np.flatnonzero(within & aircraft.forecast))
     if unknown:
         flags.append(Status.PARTIAL)
     return SystemResult(forecast, flags, events, driver)

@@ -1,11 +1,9 @@
 """The removals that an aircraft's positions will bring, and a part number's spares by month."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
-import pandas as pd
 
 from fleetlife import status
 from fleetlife.arrays import Bools, Floats, Ints
@@ -26,8 +24,6 @@ from fleetlife.status import Status
 
 RUNS = 1000
 WEEKS = 13
-# Spares carry a flag of the forecasts that make up this share of the demand.
-_TELLING_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -105,10 +101,7 @@ def weekly_removals(demand: Demand, horizon: float) -> Floats:
 
 def _flags(demand: Demand) -> list[str]:
     share = np.where(demand.forecast, 1 - demand.own[:, -1], 0)
-    weight: Counter[str] = Counter()
-    for flags, total in pd.Series(share).groupby(demand.flags).sum().items():
-        weight.update(dict.fromkeys(flags.split(), total))
-    telling = [flag for flag, total in weight.items() if total > 0 and total >= _TELLING_SHARE * share.sum()]
+    telling = status.telling(demand.flags, share / (share.sum() or 1))
     return telling if demand.forecast.all() else [*telling, Status.PARTIAL]
 
 

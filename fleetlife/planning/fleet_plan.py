@@ -20,20 +20,6 @@ from fleetlife.planning.advice import AircraftAdvice, PlanRequest, Replacement, 
 from fleetlife.planning.demand import Demand, Limits, demand_of, weekly_removals
 from fleetlife.status import Status
 
-# Doubts that no replacement puts right.
-_LASTING = {
-    Status.TOO_FEW_REMOVALS,
-    Status.TOO_FEW_RECORDINGS,
-    Status.PRIOR_ONLY,
-    Status.BORROWED,
-    Status.GAP_IN_RECORDS,
-    Status.REJECTED_RECORDS,
-    Status.ROWS_LEFT_OUT,
-    Status.STALE_TABLE,
-    Status.STALE_RECORDS,
-    Status.PARTIAL,
-}
-
 
 @dataclass(frozen=True)
 class AircraftPlan:
@@ -62,7 +48,7 @@ def _what_if(aircraft: Aircraft, days: Floats, end_day: float, flags: Sequence[s
     parts, rows = aircraft.parts, np.flatnonzero(aircraft.replaceable)
     risk = 1 - aircraft.survival_if_replaced()[rows]
     times = parts.timeline.time_to_risk(risk, list(QUANTILES.values()))
-    lasting = _LASTING.intersection(flags)
+    lasting = status.LASTING.intersection(flags)
     doubts = [
         [*missing, *lasting, *([Status.NEW_LIFE_ASSUMED] if assumed else [])]
         for missing, assumed in zip(
@@ -133,7 +119,7 @@ def _usual_hazards(plans: Sequence[AircraftPlan]) -> pd.Series:
 
 
 def _risk(hazard: float) -> float:
-    return float(-np.expm1(-max(hazard, 0)))
+    return float(-np.expm1(-max(hazard, 0.0)))
 
 
 class FleetPlan:

@@ -4,15 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from fleetlife import status
 from fleetlife.arrays import Floats
 from fleetlife.history import UNITS
 from fleetlife.methods.forecasts import PartForecaster, Parts
 from fleetlife.planning.economics import interval_costs
 from fleetlife.planning.settings import Costs
-from fleetlife.status import Status
-
-_OF_THE_LAW = {Status.BORROWED, Status.TOO_FEW_REMOVALS, Status.PRIOR_ONLY, Status.POOR_FIT, Status.WORSE_THAN_MODEL}
 
 
 def interval_row(life_model: PartForecaster, places: Parts, limits: Floats, costs: Costs) -> dict[str, object] | None:
@@ -25,5 +21,4 @@ def interval_row(life_model: PartForecaster, places: Parts, limits: Floats, cost
     survival = found.survival if found.all_causes is None else found.all_causes
     present = np.fmin.reduce(limits / outlook.step) * outlook.step[UNITS.index(unit)]
     weighed = interval_costs(ages, survival[found.served].mean(axis=(0, 1)), costs.planned, costs.unplanned, present)
-    flags = _OF_THE_LAW.intersection(flag for own in found.flags for flag in own)
-    return {"unit": unit, "present_interval": present, **vars(weighed), "status": status.describe(flags)[0]}
+    return {"unit": unit, "present_interval": present, **vars(weighed)}

@@ -107,7 +107,7 @@ class FaultTree:
 
     def _broadcast(self, failed: Mapping[str, ArrayLike]) -> dict[int, Floats]:
         """By number, with the two constants, as views of one shape."""
-        given = {NEVER: np.zeros(()), ALWAYS: np.ones(())}
+        given: dict[int, Floats] = {NEVER: np.zeros(()), ALWAYS: np.ones(())}
         given |= {number: _chances_of(event, failed) for number, event in zip(self._numbers, self.events, strict=True)}
         shape = np.broadcast_shapes(*{chance.shape for chance in given.values()})
         return {

@@ -6,6 +6,7 @@ import pytest
 
 from assets.assembly.issues import data_issues
 from assets.forecasts.parts import part_rul
+from assets.planning.intervals import replacement_intervals
 from fleetlife.simulation.lives import FIRST_DAY, Cause, PartKind, Situation
 from tests.support.fleets import REGISTER, REMOVALS, run_in_memory, write, write_worn_fleet
 from tests.support.lives import KINDS, NEAT, REPAIRABLE, score_parts, summarise, write_lives
@@ -255,3 +256,14 @@ def test_an_overhaul_is_inferred_in_the_small_fleet(cases):
     tables = tables_of(cases / "lives/overhaul")
     assert risk_by(tables, "PROBE-DUE", 300) == pytest.approx(0.17, rel=0.15)
     assert risk_by(tables, "PROBE-FRESH", 300) < 0.002
+
+
+def test_the_interval_of_least_cost_is_the_laws_and_carries_its_doubts(tmp_path):
+    write_lives(tmp_path, Situation(aircraft=20), np.random.default_rng(3))
+    write(tmp_path, "inbox/registers/new.csv", REGISTER, "NEW,1,T000,N,2019-12-01,")
+    write(tmp_path, "fleet.toml", "parts.NEW.prior = { shape = 3, design_life_hours = 4000 }")
+    with run_in_memory(tmp_path, replacement_intervals) as store:
+        found = store.frame("FROM replacement_intervals").set_index("part_number")
+    assert found["status"].to_dict() == {"NEW": "prior_only", "PUMP": "ok"}
+    # With a shape of 3 and a failure at five times the cost, the best age is 0.503 of the scale.
+    assert found["best_interval"]["PUMP"] == pytest.approx(0.503 * 2000, rel=0.1)

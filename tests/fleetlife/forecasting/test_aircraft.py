@@ -1,8 +1,11 @@
 """Parts in series by their closed form, against one diagram of the whole aircraft."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from fleetlife.forecasting.aircraft import Aircraft
 from fleetlife.forecasting.system_tables import assess_system, system_tables
 from fleetlife.forecasting.systems import AIRCRAFT, aircraft_tree, forecast_system
 from fleetlife.trees.fault_tree import FaultTree, Gate
@@ -66,3 +69,20 @@ def test_rebuilt_draws_keep_the_mean_and_make_two_parts_of_one_kind_fail_togethe
     both = assess_system(aircraft(own, own, PAIR), "pair").forecast.risk[early]
     assert both == pytest.approx(((1 - paths[:, early]) ** 2).mean(), rel=0.01)
     assert both > 1.2 * (1 - paths[:, early].mean()) ** 2
+
+
+def flags_of_the_whole(whole, flagged):
+    flags = np.where(np.isin(whole.event, flagged), "borrowed", "")
+    return set(assess_system(Aircraft(replace(whole.parts, flags=flags), whole.stated), "aircraft").flags)
+
+
+def test_an_aircraft_carries_the_doubts_of_a_sound_drivers_standby():
+    own = {"WORN": weibull(0, 3, 10), "STANDBY": weibull(0, 1, 1000)}
+    tree = FaultTree("loss", {"loss": Gate.all_of("WORN", "STANDBY")})
+    assert flags_of_the_whole(aircraft(own, own, {"pair": tree}), ["STANDBY"]) == {"borrowed"}
+
+
+@pytest.mark.parametrize(("doubtful", "flags"), [(1, set()), (30, {"borrowed"})])
+def test_an_aircraft_carries_a_doubt_that_many_small_risks_share(doubtful, flags):
+    own = {"DRIVER": weibull(0, 1, 100)} | {f"P{n}": weibull(0, 1, 5000) for n in range(50)}
+    assert flags_of_the_whole(aircraft(own, own), [f"P{n}" for n in range(doubtful)]) == flags
