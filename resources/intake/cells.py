@@ -17,7 +17,7 @@ from resources.intake.text import DEFAULT_CODE_PAGE
 # A failed look-up, #N/A, is not here: it is how a spreadsheet says that there is no such value.
 SPREADSHEET_ERROR = r"(?i)^(#(div/0|ref|value|name|num|null|spill|calc|wert|bezug|valeur)[!?]|#{3,}|err:\d+)$"
 IS_ERROR = "is a spreadsheet's error; mend its formula"
-_NO_NAME = r"^(|#[A-Z/0]+[!?]|#N/A)$"
+_NO_NAME = r"^(|#[A-Z/0]+[!?]|#N/A|[\"”〃]+|(?i:ditto))$"
 # NA and 0 are left alone: either may be a real serial.
 _NO_SERIAL = (
     r"(?i)^([-–—?*./ ]*|unk(n|nown)?\.?|n/[aks]|n\.a\.?|nsn|none|nil|null|nan|tb[acd]|x{3,}|various|missing|"

@@ -132,7 +132,23 @@ def _hours_between_readings(rows: ReadRows) -> None:
             rows.values["flights"], places["flights"] = rows["hours"] * 0 + 1, places["landed"]
 
 
+def _add_minutes(rows: ReadRows) -> None:
+    """A logbook keeps whole hours in one column and the minutes in the next. Other minutes only repeat the hours."""
+    if "minutes" not in rows:
+        return
+    name = "hours" if "hours" in rows else "total_hours"
+    hours, minutes = rows[name], rows["minutes"]
+    is_next_column = rows.layout.places["minutes"] - 1 == rows.layout.places.get(name)
+    if is_next_column and not (hours % 1 > 0).any() and (minutes >= 60).mean() < 1 - _MOSTLY:
+        rows.leave_out(minutes >= 60, "minutes", "is an hour or more, but the whole hours have a column of their own")
+        rows.values[name] = hours.add(minutes / 60, fill_value=0)
+        rows.read_as["minutes"] = f"added to {rows.header(name)!r}"
+    else:
+        rows.read_as["minutes"] = "not added, since it does not follow a column of whole hours"
+
+
 def flight_hour_tables(rows: ReadRows) -> dict[str, pa.Table]:
+    _add_minutes(rows)
     _hours_between_readings(rows)
     name = "hours" if "hours" in rows else "total_hours"
     has_no_hours = rows["hours"].isna() & rows["total_hours"].isna()

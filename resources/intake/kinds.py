@@ -58,6 +58,7 @@ _FLIGHT_HOURS = (
     TAIL_NUMBER.needed(),
     Column("date", Holds.DAY, DAY_NAMES, required=True),
     Column("hours", Holds.HOURS, _HOURS_FLOWN, vital=True),
+    Column("minutes", Holds.COUNT, aliases("mins, min")),
     Column("flights", Holds.COUNT, _FLIGHTS_FLOWN, hint="landing|ldg", meaning="a count of flights"),
     Column(
         "total_hours",

@@ -14,7 +14,7 @@ from resources.intake.kinds import KINDS, Kind
 from resources.intake.recorders import added_recorders
 
 # Raise this when a file would be read differently, so that the ledger reads it again.
-READER_VERSION = 2
+READER_VERSION = 3
 
 
 @cache

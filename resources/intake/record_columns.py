@@ -44,13 +44,13 @@ REMOVAL_DATES = aliases(
     "removal time, date off, off date, removal, rem date",
 )
 
-SCHEDULED_WORDS = r"s|sch|sched\w*|planned\w*|routine|preventa?t?ive|pm"
-UNSCHEDULED_WORDS = r"u|us|uns|(un|non|not)(sch|plan|routine)\w*|corrective|cm|fail\w*|defect\w*|premature"
+SCHEDULED_WORDS = r"s|sch|s?sched\w*|planned\w*|routine|preventa?t?ive|pm"
+UNSCHEDULED_WORDS = r"u|us|uns|(u?un|non|not)(sch|plan|routine)\w*|corrective|cm|fail\w*|defect\w*|premature"
 # Reasons that say by themselves that nothing had failed.
 PLANNED_REASONS = (
     r"sched(uled?)?(removal|maintenance|change|overhaul|replacement)?|planned(removal|maintenance|change)?|tbo|"
     r"(time|life)(ex|expired?|expiry|limit(ed)?|change)|hardtime|overhauldue|dueoverhaul|convenience|"
-    r"cannibali[sz](ed|ation)|robbed|robbery"
+    r"cannibali[sz](ed|ation)|cann|rob|robbed|robbery|access"
 )
 _YES, _NO = "y|yes|true|t|1|10|x|ja|oui|si", "n|no|false|f|0|00|nein|non"
 

@@ -21,6 +21,22 @@ OF_A_REMOVAL = (
     *(name for unit in UNITS for name in (f"{unit}_flown", f"{unit}_at_end", f"aircraft_{unit}")),
 )
 _DAY = pd.Timedelta(days=1)
+# What may stand beside a planned reason without changing it: figures, the aircraft that a part went to, and filler.
+_BESIDE_A_REASON = (
+    r"(?i)\b(for|to)( service)? [a-z]{1,2}-[a-z]{3,4}\b|\b[a-z]?\d\w*|"
+    r"\b(removed|for|to|at|per|service|reached|due(?! overhaul)|h|hrs?|hours?|fh|fc|cycles|months?|years?)\b"
+)
+# These may be why a sound part came off, or what was done about a fault.
+_PERHAPS_PLANNED = (
+    r"(?i)\b(overhaul|o/h|mod|modification|upgrade|sb|service bulletin|llp|"
+    r"swap(ped)?|sched(uled)?|cannibal\w+|robbed)\b"
+)
+
+
+def _is_planned(reason: str) -> bool:
+    """Whether it gives planned reasons and nothing else. "Cracked, found at scheduled overhaul" does not."""
+    forms = (reason, re.sub(_BESIDE_A_REASON, " ", reason))
+    return any(re.fullmatch(f"({PLANNED_REASONS})+", fold(form)) for form in forms)
 
 
 def was_scheduled(rows: ReadRows, is_removal: pd.Series | bool = True) -> pd.Series:
@@ -31,11 +47,18 @@ def was_scheduled(rows: ReadRows, is_removal: pd.Series | bool = True) -> pd.Ser
         if name in rows and (rows[name] == "yes").any() and not (rows[name] == "no").any():
             blank_means |= rows[name].isna()  # a column of ticks
     codes = rows["failure_code"]
-    reasons = [code for code in codes.dropna().unique() if re.fullmatch(PLANNED_REASONS, fold(code))]
+    reasons = [code for code in codes.dropna().unique() if _is_planned(code)]
     by_reason = codes.isin(reasons) & ~planned & ~failed
     if reasons:
         message = f"{{count}} removal(s) from here count as scheduled, for a reason such as {reasons[0]!r}"
         rows.warn(by_reason & is_removal, f"{message}; a column headed scheduled, of yes and no, overrides that")
+    unsaid = codes[~planned & ~failed & ~by_reason & is_removal].dropna().unique()
+    if doubtful := [code for code in unsaid if re.search(_PERHAPS_PLANNED, code)]:
+        message = (
+            f"{{count}} removal(s) from here are not taken as scheduled, though {doubtful[0]!r} may be a planned reason"
+        )
+        is_doubtful = codes.isin(doubtful) & ~planned & ~failed & is_removal
+        rows.warn(is_doubtful, f"{message}; add a column headed scheduled, of yes and no")
     scheduled = pd.Series(False if rows.source.kind == "removals" else None, index=codes.index, dtype="boolean")
     return scheduled.mask(planned | by_reason, True).mask(failed, False)
 

@@ -11,6 +11,7 @@ from resources.intake.columns import Holds
 from resources.intake.date_cells import read_dates
 from resources.intake.header_rows import headed_sheet
 from resources.intake.headers import fold
+from resources.intake.non_records import without_non_records
 from resources.intake.numbers import decimal_mark
 from resources.intake.read_rows import ReadRows
 from resources.intake.record_columns import INSTALL_DATES
@@ -111,7 +112,7 @@ def _records_only(source: Source, layout: Layout) -> Sheet:
 
 def _read_cells(source: Source, layout: Layout) -> ReadRows:
     layout.finder.advise_on_unread(layout.sheet, layout.places)
-    rows = ReadRows(source, layout, _records_only(source, layout))
+    rows = ReadRows(source, layout, without_non_records(source, _records_only(source, layout), layout.places))
     if rows.sheet.cut_short:
         is_last = rows.sheet.lines == layout.sheet.lines[-1]
         rows.leave_out(is_last, layout.columns[0].name, "starts a last line that is cut short; save the file again")

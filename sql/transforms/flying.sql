@@ -32,6 +32,20 @@ SELECT tail_number, to_utc(date + INTERVAL 12 HOUR, getvariable('timezone')), NU
 
 -- Running totals, so that the flying of a stay is one row less another, however long it lasted.
 CREATE OR REPLACE TABLE work.flying_so_far AS
+WITH dated AS (
+    -- A month's total, dated at its start or end, is shared among the parts that were on during that month.
+    SELECT *, to_local(flown_at, getvariable('timezone'))::DATE AS date FROM work.flying
+    WHERE tail_number IN (SELECT tail_number FROM unrecorded_flying WHERE hours > 24)
+), monthly AS (
+    SELECT *, day(if(day(date) = 1, last_day(date), date)) AS days
+    FROM dated
+    QUALIFY hours > 24 AND (day(date) = 1 OR last_day(date) - date < 5) AND count(*) OVER (PARTITION BY tail_number, last_day(date)) = 1
+), spread AS (
+    FROM work.flying ANTI JOIN monthly USING (tail_number, flown_at)
+    UNION ALL
+    SELECT tail_number, flown_at + INTERVAL 1 DAY * (unnest(range(days)) + 1 - day(date)), flight_id, hours / days, flights / days
+    FROM monthly
+)
 SELECT DISTINCT tail_number, flown_at, {
     'records': count(*) OVER so_far,
     'hours': sum(hours::DECIMAL(18, 9)) OVER so_far,
@@ -40,7 +54,7 @@ SELECT DISTINCT tail_number, flown_at, {
     'flights': sum(coalesce(flights, 0)::DECIMAL(18, 9)) OVER so_far,
     'uncounted_hours': sum(if(flights IS NULL, hours, 0)::DECIMAL(18, 9)) OVER so_far
 } AS totals
-FROM work.flying WINDOW so_far AS (PARTITION BY tail_number ORDER BY flown_at);
+FROM spread WINDOW so_far AS (PARTITION BY tail_number ORDER BY flown_at);
 
 -- Its last year of flying. A long gap, such as a stay in depot, says nothing of its pace and counts as a usual one.
 CREATE OR REPLACE TABLE work.last_year AS

@@ -173,3 +173,11 @@ def test_many_removals_without_an_installation_flag_their_part_number(tmp_path):
     is_lost = (STAYS["part_number"] == "PUMP") & STAYS["removed_at"].notna() & (STAYS.index % 4 == 0)
     _, parts = assemble(tmp_path, registers=STAYS[~is_lost])
     assert parts[parts["flag"] == "rows_left_out"]["part_number"].value_counts().to_dict() == {"PUMP": 20}
+
+
+@pytest.mark.parametrize("dated", ["MS", "ME"], ids=["on the 1st", "at the month's end"])
+def test_a_monthly_total_is_shared_among_the_parts_of_that_month(tmp_path, dated):
+    totals = FLYING.groupby(["tail_number", pd.Grouper(key="date", freq=dated)]).sum().reset_index()
+    _, parts = assemble(tmp_path, flight_hours=totals)
+    # A month holds about 105 hours, and its days differ by chance.
+    assert list(parts["hours"]) == pytest.approx(true_hours(parts), abs=20)

@@ -305,3 +305,71 @@ def test_any_mix_of_columns_and_cells_is_stored_or_refused_with_a_reason(kind):
                 store.insert(f"inbox.{name}", table)
             loaded += bool(result.tables)
     assert loaded
+
+
+@pytest.mark.parametrize(
+    ("reason", "scheduled", "warning"),
+    [
+        ("Cannibalised for G-ABCD", True, "count as scheduled"),
+        ("Robbed to service N123AB", True, "count as scheduled"),
+        ("CANN", True, "count as scheduled"),
+        ("Scheduled 1500 hr overhaul", True, "count as scheduled"),
+        ("Time expired (TBO)", True, "count as scheduled"),
+        ("Life limit reached", True, "count as scheduled"),
+        ("Removed for access", True, "count as scheduled"),
+        ("Cracked at scheduled overhaul", False, "may be a planned reason"),
+        ("SB 29-12", False, "may be a planned reason"),
+        ("Overhaul", False, "may be a planned reason"),
+        ("Access panel cracked", False, None),
+        ("Failed before TBO", False, None),
+        ("29-11", False, None),
+    ],
+)
+def test_a_reason_is_planned_only_if_it_says_nothing_else(reason, scheduled, warning):
+    result = read("removals", "P/N,S/N,Date,Reason", f"P,S,2024-01-01,{reason}")
+    assert columns(result, "scheduled") == [scheduled]
+    assert [warning in issue.message for issue in result.issues] == ([True] if warning else [])
+
+
+def test_a_removal_type_may_have_its_code_in_front():
+    rows = ["P,A,2024-01-01,S - Scheduled", "P,B,2024-01-01,U - Unscheduled"]
+    result = read("removals", "P/N,S/N,Date,Removal Type", *rows)
+    assert columns(result, "scheduled") == [True, False]
+    assert not result.issues
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "kept"),
+    [
+        ("WO Status", ["Closed", "Cancelled", "Planned"], "A"),
+        ("Status", ["Open", "VOID", "Closed"], "AC"),
+        ("Deleted", ["N", "Y", ""], "AC"),
+        ("Status", ["Unscheduled", "Scheduled", "Scheduled"], "ABC"),
+        ("Remarks", ["Cancelled", "Total", ""], "ABC"),
+    ],
+)
+def test_entries_that_did_not_happen_are_not_counted(header, cells, kept):
+    rows = [f"P,{serial},2024-01-01,{cell}" for serial, cell in zip("ABC", cells, strict=True)]
+    result = read("removals", f"P/N,S/N,Date,{header}", *rows)
+    assert columns(result, "serial_number") == list(kept)
+    assert any("did not happen" in issue.message for issue in result.issues) == (kept != "ABC")
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "hours"),
+    [
+        ("Hours,Remarks", ["9,Brought forward", "2,", "3,Total loss of pressure", "1,", "6,Monthly total"], [2, 3, 1]),
+        ("Hours,Remarks", ["9,Monthly total", "7,Monthly total"], [9, 7]),
+        ("Hrs,Mins", ["1,45", ",30", "2,"], [1.75, 0.5, 2]),
+        ("Hours,Minutes", ["1.5,90", "0.5,30"], [1.5, 0.5]),
+        ("Hours,Minutes", ["1,60", "2,120"], [1, 2]),
+    ],
+)
+def test_a_logbook_gives_its_own_hours(header, rows, hours):
+    assert columns(daily(header, rows), "hours") == hours
+
+
+def test_a_ditto_mark_is_no_tail():
+    result = read(LOG, "Reg,Date,Hours", "A,2024-01-01,1", "A,2024-01-02,2", "ditto,2024-01-03,3")
+    assert columns(result, "tail_number") == ["A", "A"]
+    assert [(issue.line, issue.severity) for issue in result.issues] == [(4, "error")]
