@@ -17,6 +17,7 @@ WITH in_removal_gaps AS (
     UNION SELECT part_number FROM work.unfilled_positions
 ), doubtful_parts AS (
     SELECT part_number, serial_number FROM work.installed SEMI JOIN doubtful_laws USING (part_number)
+    UNION SELECT part_number, serial_number FROM work.unknown_pasts
     -- One time in ten, it was changed without a record.
     UNION SELECT part_number, serial_number FROM in_removal_gaps AS gap JOIN work.stays USING (stay, part_number)
     WHERE kind = 'silent' AND gap.ended_at IS NULL AND days_within * removals_per_day >= 0.1

@@ -181,3 +181,20 @@ def test_a_monthly_total_is_shared_among_the_parts_of_that_month(tmp_path, dated
     _, parts = assemble(tmp_path, flight_hours=totals)
     # A month holds about 105 hours, and its days differ by chance.
     assert list(parts["hours"]) == pytest.approx(true_hours(parts), abs=20)
+
+
+@pytest.mark.parametrize(
+    ("total_hours", "past", "doubted"), [(9000, {}, 3), (9000, {"hours_before": 700}, 0), (15, {}, 0)]
+)
+def test_the_parts_of_a_used_aircraft_need_their_past(tmp_path, total_hours, past, doubted):
+    bought = pd.DataFrame(
+        [("PUMP", f"USED{position}", "BOUGHT", position, DAYS[-100], pd.NaT) for position in "ABC"], columns=REGISTER
+    )
+    totals = pd.DataFrame(
+        {"tail_number": "BOUGHT", "date": DAYS[[-100, -1]], "total_hours": [total_hours, total_hours + 300]}
+    )
+    issues, parts = assemble(
+        tmp_path, registers=pd.concat([STAYS, bought.assign(**past)]), flight_hours=pd.concat([FLYING, totals])
+    )
+    assert list(flagged(parts)["tail_number"]) == ["BOUGHT"] * doubted
+    assert bool(issues) == bool(doubted)

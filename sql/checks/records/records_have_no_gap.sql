@@ -27,4 +27,9 @@ UNION ALL
 SELECT path, 'warning',
     format('The register fits no {} after {}, yet {} have since come off aircraft that fly on. Their successors add no risk and no demand for spares. Export the register again.',
         part_number, day_of(last_fitted_at), positions)
-FROM work.unfilled_positions;
+FROM work.unfilled_positions
+UNION ALL
+SELECT min(path), 'warning',
+    format('{} had flown long before {}, when its parts are all listed as fitted. The {} still on count as new from then, and may be older. Give their hours_before (TSN at Install), or the condition new.',
+        tail_number, day_of(entered_at), count(*))
+FROM work.unknown_pasts GROUP BY tail_number, entered_at;
