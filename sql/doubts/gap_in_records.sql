@@ -14,6 +14,11 @@ WITH in_removal_gaps AS (
     SELECT part_number FROM (SELECT part_number, total(days) AS lost FROM lost_days GROUP BY part_number)
     JOIN (SELECT part_number, total(days - days_at_entry) AS seen FROM lives GROUP BY part_number) USING (part_number)
     WHERE lost >= 0.1 * seen
+    UNION SELECT part_number FROM work.cut_off_removals JOIN work.usual_removals USING (part_number)
+    GROUP BY part_number, removals HAVING count(*) >= 0.1 * (removals + count(*))
+    -- Part numbers with few removals learn from the others, so a tenth of the whole log concerns all.
+    UNION SELECT part_number FROM work.part_settings
+    WHERE 9 * (SELECT count(*) FROM work.cut_off_removals) > (SELECT count(*) FROM work.removal_log)
     UNION SELECT part_number FROM work.unfilled_positions
 ), doubtful_parts AS (
     SELECT part_number, serial_number FROM work.installed SEMI JOIN doubtful_laws USING (part_number)

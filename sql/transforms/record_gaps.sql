@@ -45,9 +45,11 @@ WITH change_days AS (
         sum(days::DECIMAL(18, 6)) OVER whole - days AS other_days,
         least(max(stretch) OVER whole - 1, ratio(2 * other_days ** 2, sum((days ** 2)::DECIMAL(28, 6)) OVER whole - days ** 2))
             AS independent_removals,
+        -- A modification may have made removals rarer for good.
+        (sum(days::DECIMAL(18, 6)) OVER nearby - days) / greatest(count(*) OVER nearby - 1, 1) AS nearby_days,
         -- The more stretches there are, the odder the oddest is by chance.
         ln(count(*) OVER ()) + 5 AS enough_surprise
-    FROM measured WINDOW whole AS (PARTITION BY scope)
+    FROM measured WINDOW whole AS (PARTITION BY scope), nearby AS (whole ORDER BY stretch ROWS BETWEEN 10 PRECEDING AND 10 FOLLOWING)
 )
 FROM compared
 WHERE days_between(starts_at, ends_at) >= 21 AND (
@@ -79,7 +81,7 @@ WITH clipped AS (
     SELECT scope, starts_at, ends_at, unexplained, CASE
         -- A campaign of planned changes comes much faster than faults do.
         WHEN unlogged_surprise >= enough_surprise AND expected >= greatest(5, unexplained / 4) THEN 'unlogged'
-        WHEN stretch > 0 AND changes <= expected / 4 AND grown_old >= 5
+        WHEN stretch > 0 AND changes <= expected / 4 AND grown_old >= 5 AND days >= 10 * nearby_days
             AND -independent_removals * ln(1 - share) >= enough_surprise THEN 'silent' END AS kind
     FROM work.quiet_stretches JOIN weighed USING (scope, stretch) WHERE kind IS NOT NULL
 )
@@ -181,3 +183,26 @@ WHERE installed_at = entered_at
 QUALIFY count(*) OVER (PARTITION BY tail_number) >= greatest(3, 0.8 * positions) AND ended_at IS NULL AND is_first
     AND coalesce(hours_before, flights_before, hours_since_overhaul, flights_since_overhaul) IS NULL
     AND coalesce(condition NOT IN ('new', 'overhauled'), true);
+
+-- A removal log that was cut short lacks the changes that would have come last in its order, whichever that is.
+-- log_coverage.sql sees to a log in order of date.
+CREATE OR REPLACE TABLE work.cut_off_removals AS
+WITH changes AS (
+    SELECT stay, s.part_number, s.serial_number, tail_number, position, s.ended_at, s.path, s.line, s.unscheduled
+    FROM work.stays AS s JOIN work.endings USING (stay) JOIN work.cuts USING (stay)
+    WHERE (s.unscheduled OR (endings.cause = 'unexplained' AND refilled)) AND NOT outside_log
+), ordered AS (
+    SELECT stay, part_number, unscheduled, unnest(['part number', 'aircraft', 'serial', 'the register']) AS sorted_by,
+        unnest([part_number, tail_number, serial_number, path || lpad(line::VARCHAR, 10, '0')]) AS sort_key
+    FROM changes WHERE (SELECT avg(unscheduled::INT) FROM changes) BETWEEN 0.3 AND 0.9999
+), log_ends AS (
+    SELECT sorted_by, max(sort_key) AS last_key FROM ordered WHERE unscheduled GROUP BY sorted_by
+), judged AS (
+    SELECT sorted_by, last_key, count_if(sort_key > last_key) AS beyond,
+        count_if(unscheduled AND sort_key < last_key) / (count_if(sort_key < last_key) + 1) AS logged_share
+    FROM ordered JOIN log_ends USING (sorted_by) GROUP BY sorted_by, last_key
+    -- Only where the log otherwise has nearly every change, and chance would give the run once in 20,000 times.
+    HAVING logged_share >= 0.9 AND beyond >= 5 AND -beyond * ln(1 - logged_share) >= 10
+    ORDER BY beyond DESC, sorted_by LIMIT 1
+)
+SELECT stay, part_number, sorted_by FROM ordered JOIN judged USING (sorted_by) WHERE sort_key >= last_key AND NOT unscheduled;

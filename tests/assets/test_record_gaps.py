@@ -198,3 +198,11 @@ def test_the_parts_of_a_used_aircraft_need_their_past(tmp_path, total_hours, pas
     )
     assert list(flagged(parts)["tail_number"]) == ["BOUGHT"] * doubted
     assert bool(issues) == bool(doubted)
+
+
+@pytest.mark.parametrize("order", [[], ["serial_number"], ["tail_number", "removed_at"]], ids=str)
+def test_a_removal_log_that_is_cut_short_is_found_in_any_order(tmp_path, order):
+    removals = removals_of(STAYS.sort_values(order))
+    issues, parts = assemble(tmp_path, removals=removals[: int(0.85 * len(removals))])
+    assert any("cut short" in message for message in issues["records_have_no_gap"])
+    assert len(flagged(parts)) == len(parts)

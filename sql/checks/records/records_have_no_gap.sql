@@ -14,6 +14,11 @@ FROM work.usual_removals
 WHERE removals = 0 AND unexplained >= 10
     AND (SELECT sum(removals) >= 9 * sum(unexplained) FROM work.usual_removals WHERE removals > 0)
 UNION ALL
+SELECT (SELECT min(path) FROM work.removal_log), 'warning',
+    format('The removal log has nearly every change in the register, but not the last {} in order of {}. If it was cut short, forecasts are too hopeful. Export it again; mark planned removals as scheduled.',
+        count(*), sorted_by)
+FROM work.cut_off_removals GROUP BY sorted_by
+UNION ALL
 SELECT coalesce(
         (SELECT arg_max(path, (date, path)) FROM work.logged_days AS l WHERE l.tail_number = gap.tail_number AND date < first_day),
         (SELECT arg_max(path, (started_at, path)) FROM recorded_flights AS f WHERE f.tail_number = gap.tail_number AND started_at < first_day)
