@@ -21,7 +21,7 @@ def gather_issues(store: Store, table: str, checks: list[str]) -> None:
 def record_doubts(fleet: Fleet) -> Metadata:
     """Faults in files and records that disagree, and which installed parts each puts in doubt."""
     store = fleet.store
-    store.transform("record_issues", "record_gaps")
+    store.transform("record_issues", "removal_gaps", "flying_gaps", "register_gaps")
     gather_issues(store, "work.record_issues", RECORD_CHECKS)
     for doubt in sql.names("doubts"):
         flagged = f"SELECT DISTINCT part_number, serial_number, flag FROM ({sql.query(doubt)})"
