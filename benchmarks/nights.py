@@ -65,21 +65,28 @@ def _flights_published(folder: Path) -> int:
         return len(warehouse.table("flights"))
 
 
+def _paper_nights(release: Release, module: str, folder: Path, scale: float) -> tuple[Cost, Cost, int]:
+    """The first run, the next night, and the flights that the release then published."""
+    release.call(_WRITE_PAPER.format(module=module), folder, scale)
+    first = release.fleetlife("run", folder)
+    shutil.copytree(folder / "next/inbox", folder / "inbox", dirs_exist_ok=True)
+    second, flights = release.fleetlife("run", folder), _flights_published(folder)
+    shutil.rmtree(folder)
+    return first, second, flights
+
+
 def paper_fleet(scratch: Path, scale: float) -> Iterator[Figure]:
-    costs, flights = [], []
-    for release, module in ((PRESENT, "paper_fleet"), (released(), "nights")):
-        release.call(_WRITE_PAPER.format(module=module), folder := scratch / module, scale)
-        first = release.fleetlife("run", folder)
-        shutil.copytree(folder / "next/inbox", folder / "inbox", dirs_exist_ok=True)
-        costs.append((first, release.fleetlife("run", folder)))
-        flights.append(_flights_published(folder))
-        shutil.rmtree(folder)
-    assert flights[0] == flights[1], f"the releases worked on different flights: {flights}"
-    works = (
-        f"Baldo et al.'s fleet, {flights[0]:,} flights and 216 features: the first run after parsing",
-        "Its next night",
-    )
-    yield from map(_beside, works, *costs)
+    """The quickest of three, with the releases taking turns, since the same run can take half as long again."""
+    present, baseline = [], []
+    for _ in range(3):
+        present.append(_paper_nights(PRESENT, "paper_fleet", scratch / "fleet", scale))
+        baseline.append(_paper_nights(released(), "nights", scratch / "fleet", scale))
+    first, second, flights = map(min, zip(*present, strict=True))
+    old_first, old_second, old_flights = map(min, zip(*baseline, strict=True))
+    assert flights == old_flights, "the releases worked on different flights"
+    work = f"Baldo et al.'s fleet, {flights:,} flights and 216 features: the first run after parsing"
+    yield _beside(work, first, old_first)
+    yield _beside("Its next night", second, old_second)
 
 
 def empty_fleet(scratch: Path, scale: float) -> Iterator[Figure]:
