@@ -1,9 +1,5 @@
 -- Each installed part, and the last part of each position that is empty now, with the doubts that its records raise.
-WITH numbered AS (
-    SELECT *, row_number() OVER (PARTITION BY part_number ORDER BY upper(serial_number), life) - 1 AS life_index FROM lives
-), doubts AS (
-    SELECT part_number, serial_number, string_agg(DISTINCT flag, ' ' ORDER BY flag) AS doubts FROM work.doubts GROUP BY ALL
-), places AS (
+WITH places AS (
     SELECT part_number, serial_number, life, tail_number, position, removed_at IS NULL AS installed FROM installations
     QUALIFY installed OR row_number() OVER (
         PARTITION BY tail_number, position ORDER BY installed DESC, installed_at DESC, part_number DESC, serial_number
@@ -11,5 +7,6 @@ WITH numbered AS (
 )
 SELECT part_number, serial_number, life, life_index, tail_number, coalesce(position, '') AS position, installed, as_of,
     flights AS age_flights, hours AS age_hours, days AS age_days, if(installed, coalesce(doubts, ''), '') AS doubts
-FROM places JOIN numbered USING (part_number, serial_number, life) LEFT JOIN doubts USING (part_number, serial_number), run
+FROM places JOIN work.numbered_lives USING (part_number, serial_number, life)
+LEFT JOIN work.part_doubts USING (part_number, serial_number), run
 ORDER BY folded('tail', tail_number), upper(position), upper(part_number), upper(serial_number);

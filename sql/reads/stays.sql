@@ -1,10 +1,6 @@
 -- What the hazard model learns from: a row a stay, in an order that no spelling changes. `_flown` and `_passed` are
 -- shares of the stay's flying and of its days.
-WITH numbered AS (
-    SELECT part_number, serial_number, life, outcome,
-        row_number() OVER (PARTITION BY part_number ORDER BY upper(serial_number), life) - 1 AS life_index
-    FROM lives
-), next_limits AS (
+WITH next_limits AS (
     SELECT part_number, serial_number, arg_min(l, (remaining > 0, coalesce(days_left, 1e9), remaining / interval, kind)) AS next,
         arg_max(l, kind = 'overhaul') AS cycle
     FROM part_limits AS l GROUP BY part_number, serial_number
@@ -17,7 +13,9 @@ SELECT e.part_number, e.serial_number, life_index, e.tail_number, position, cond
     next.unit AS limit_unit, cycle.unit AS cycle_unit, cycle.interval AS cycle_interval,
     -- An inferred interval is only good to a few percent, so a part just past it is due now.
     if(NOT next.stated AND next.remaining BETWEEN -0.07 * next.interval AND 0, 1e-6, next.remaining) AS limit_remaining
-FROM work.exposure AS e JOIN numbered USING (part_number, serial_number, life) JOIN work.earlier_ages USING (stay)
+FROM work.exposure AS e
+JOIN (SELECT part_number, serial_number, life, outcome, life_index FROM work.numbered_lives) USING (part_number, serial_number, life)
+JOIN work.earlier_ages USING (stay)
 JOIN work.part_settings USING (part_number) LEFT JOIN work.chapters AS c USING (part_number)
 LEFT JOIN (SELECT *, true AS installed FROM next_limits) AS l
     ON l.part_number = e.part_number AND l.serial_number = e.serial_number AND l.installed = (ended_at IS NULL)

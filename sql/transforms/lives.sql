@@ -49,3 +49,7 @@ SELECT part_number, serial_number, life, started_at, ended_at, outcome, failure_
             'min_flights is not applied as flights are unknown'
         ) END AS reason
 FROM classed ORDER BY upper(part_number), upper(serial_number), life;
+
+-- The number that each life has in its part number's arrays.
+CREATE OR REPLACE VIEW work.numbered_lives AS
+SELECT *, row_number() OVER (PARTITION BY part_number ORDER BY upper(serial_number), life) - 1 AS life_index FROM lives;

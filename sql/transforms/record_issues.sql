@@ -10,3 +10,6 @@ CREATE OR REPLACE TABLE work.installed AS
 SELECT part_number, serial_number, life, tail_number, position FROM installations WHERE removed_at IS NULL;
 
 CREATE OR REPLACE TABLE work.doubts (part_number VARCHAR, serial_number VARCHAR, flag VARCHAR);
+
+CREATE OR REPLACE VIEW work.part_doubts AS
+SELECT part_number, serial_number, string_agg(DISTINCT flag, ' ' ORDER BY flag) AS doubts FROM work.doubts GROUP BY ALL;

@@ -95,7 +95,7 @@ FROM judged AS gap WHERE scope = 'the fleet' OR NOT EXISTS (
 -- log_coverage.sql sees to a log in order of date.
 CREATE OR REPLACE TABLE work.cut_off_removals AS
 WITH changes AS (
-    SELECT stay, s.part_number, s.serial_number, tail_number, position, s.ended_at, s.path, s.line, s.unscheduled
+    SELECT stay, s.part_number, s.serial_number, tail_number, s.path, s.line, s.unscheduled
     FROM work.stays AS s JOIN work.endings USING (stay) JOIN work.cuts USING (stay)
     WHERE (s.unscheduled OR (endings.cause = 'unexplained' AND refilled)) AND NOT outside_log
 ), ordered AS (
