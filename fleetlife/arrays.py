@@ -11,6 +11,8 @@ Floats = NDArray[np.floating]
 Ints = NDArray[np.integer]
 Bools = NDArray[np.bool_]
 
+CHANCE_ROUNDING = 1e-6  # how far rounding may have moved a chance
+
 
 def generator_for(seed: int, *names: str) -> np.random.Generator:
     """A stream of its own for each name, so that one aircraft's numbers do not depend on which others ran.

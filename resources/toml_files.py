@@ -14,7 +14,8 @@ from resources.errors import SettingsError
 Model = TypeVar("Model", bound=BaseModel)
 
 
-def _decoded(content: bytes) -> str:
+def toml_text(path: Path) -> str:
+    content = path.read_bytes()
     if content.isascii() and b"\0" not in content:
         return content.decode().replace("\r\n", "\n").replace("\r", "\n")
     from resources.intake import decode_text  # it brings pandas, which `fleetlife tree` can do without
@@ -24,7 +25,7 @@ def _decoded(content: bytes) -> str:
 
 def read_toml(path: Path, model: type[Model]) -> Model:
     try:
-        text = _decoded(path.read_bytes())
+        text = toml_text(path)
         return model.model_validate(tomllib.loads(text))
     except ValidationError as error:
         raise SettingsError("\n".join(_explain(path, text, model, dict(fault)) for fault in error.errors())) from None

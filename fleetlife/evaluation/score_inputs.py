@@ -10,10 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fleetlife.arrays import Bools, Floats
+from fleetlife.arrays import CHANCE_ROUNDING, Bools, Floats
 from fleetlife.survival.arguments import read_numbers
-
-_ROUNDING = 1e-6
 
 
 def paired(**arguments: ArrayLike) -> list[Floats]:
@@ -53,7 +51,7 @@ def truths(failed: ArrayLike) -> Bools:
 
 def chances(values: ArrayLike, name: str) -> Floats:
     numbers = read_numbers(values, name)
-    if (wrong := (numbers < -_ROUNDING) | (numbers > 1 + _ROUNDING)).any():
+    if (wrong := (numbers < -CHANCE_ROUNDING) | (numbers > 1 + CHANCE_ROUNDING)).any():
         raise ValueError(f"{name} must lie from 0 to 1, but has {numbers[wrong][0]:g}")
     return numbers
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fleetlife.arrays import Floats
+from fleetlife.arrays import CHANCE_ROUNDING, Floats
 from fleetlife.flying.horizon import time_to_risk
 from fleetlife.forecasting.systems import SystemForecast, forecast_system
 from fleetlife.identifiers import folded
@@ -17,8 +17,6 @@ from fleetlife.trees.fault_tree import FaultTree
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_ROUNDING = 1e-6
 
 
 def _numbers(table: pd.DataFrame, name: str, most: float) -> Floats:
@@ -41,7 +39,7 @@ def _read_curves(table: pd.DataFrame, position: str, ahead: str, risk: str) -> d
     if points.duplicated(["position", "time", "day"]).any():
         raise ValueError(f"column {position!r} has two curves for one position; give the parts of one aircraft")
     curves = points.sort_values(["time", "day"]).groupby("position")
-    falls = curves["risk"].diff().sort_index() < -_ROUNDING
+    falls = curves["risk"].diff().sort_index() < -CHANCE_ROUNDING
     refuse(table[risk], falls.to_numpy(), "is the chance of failure by each time, so it must not fall")
     return {str(name): (curve["time"].to_numpy(), curve["risk"].to_numpy()) for name, curve in curves}
 
@@ -96,7 +94,9 @@ class SystemModel:
             raise ValueError(f"column {position!r} has no curve for {absent[0]!r}, which the tree needs")
         if by_law and ahead in ("flights_ahead", "days_ahead"):
             raise ValueError(f"column {ahead!r} is not in hours, which the law of {by_law[0]!r} needs")
-        known_to = min((times[-1] for times, chances in own.values() if chances[-1] < 1 - _ROUNDING), default=np.inf)
+        known_to = min(
+            (times[-1] for times, chances in own.values() if chances[-1] < 1 - CHANCE_ROUNDING), default=np.inf
+        )
         steps = np.unique(np.concatenate([np.zeros(1), *(times for times, _ in given.values())]))
         steps = steps[steps <= known_to]
         failed = {event: self.tree.laws[event].probability(steps) for event in by_law}

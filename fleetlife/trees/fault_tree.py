@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fleetlife.arrays import Floats
+from fleetlife.arrays import CHANCE_ROUNDING, Floats
 from fleetlife.trees import cut_sets
 from fleetlife.trees.diagrams import Diagram, TooLargeError, blocks, build
 from fleetlife.trees.event_laws import EventLaw
@@ -19,7 +19,6 @@ __all__ = ["MOST_CUT_SETS", "FaultTree", "Gate", "Importance", "TooLargeError"]
 
 MOST_CUT_SETS = 100_000
 MOST_EVENTS = 50_000
-_ROUNDING = 1e-6
 
 
 def _check(name: str, gate: Gate) -> None:
@@ -36,7 +35,7 @@ def _chances_of(event: str, failed: Mapping[str, ArrayLike]) -> Floats:
     if event not in failed:
         raise KeyError(f"no chance of failure is given for the event {event!r}")
     chances = np.asarray(failed[event])
-    if chances.min(initial=0) < -_ROUNDING or chances.max(initial=0) > 1 + _ROUNDING:
+    if chances.min(initial=0) < -CHANCE_ROUNDING or chances.max(initial=0) > 1 + CHANCE_ROUNDING:
         raise ValueError(f"the chance of failure of the event {event!r} must be from 0 to 1")
     return chances
 

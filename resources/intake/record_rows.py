@@ -52,13 +52,12 @@ def was_scheduled(rows: ReadRows, is_removal: pd.Series | bool = True) -> pd.Ser
     if reasons:
         message = f"{{count}} removal(s) from here count as scheduled, for a reason such as {reasons[0]!r}"
         rows.warn(by_reason & is_removal, f"{message}; a column headed scheduled, of yes and no, overrides that")
-    unsaid = codes[~planned & ~failed & ~by_reason & is_removal].dropna().unique()
-    if doubtful := [code for code in unsaid if re.search(_PERHAPS_PLANNED, code)]:
+    is_unsaid = ~planned & ~failed & ~by_reason & is_removal
+    if doubtful := [code for code in codes[is_unsaid].dropna().unique() if re.search(_PERHAPS_PLANNED, code)]:
         message = (
             f"{{count}} removal(s) from here are not taken as scheduled, though {doubtful[0]!r} may be a planned reason"
         )
-        is_doubtful = codes.isin(doubtful) & ~planned & ~failed & is_removal
-        rows.warn(is_doubtful, f"{message}; add a column headed scheduled, of yes and no")
+        rows.warn(is_unsaid & codes.isin(doubtful), f"{message}; add a column headed scheduled, of yes and no")
     scheduled = pd.Series(False if rows.source.kind == "removals" else None, index=codes.index, dtype="boolean")
     return scheduled.mask(planned | by_reason, True).mask(failed, False)
 

@@ -11,7 +11,7 @@ from fleetlife.trees.event_laws import Constant, EventLaw, Exponential, Weibull
 from fleetlife.trees.fault_tree import FaultTree
 from fleetlife.trees.gates import CycleError, Gate, inputs_first
 from resources.errors import SettingsError
-from resources.toml_files import line_of, read_toml
+from resources.toml_files import line_of, read_toml, toml_text
 from resources.tree_files.names import suggestion
 
 
@@ -79,9 +79,7 @@ class _TreeFile(Section):
 
 def place_of(path: Path, *keys: str) -> str:
     """The file, and if it can be found the line, of a nested key."""
-    from resources.intake import decode_text  # slow to import, and needed only for an error
-
-    line = line_of(decode_text(path.read_bytes()), keys)
+    line = line_of(toml_text(path), keys)
     return f"{path}, line {line}" if line else str(path)
 
 
